@@ -1,0 +1,303 @@
+"""Lifetime distributions. Parameters may be arrays, which broadcast against the times."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from maintlab.numerics import FloatArray, floats
+from maintlab.validation import InputError, check
+
+_TINY = 1e-300
+
+
+@dataclass(frozen=True)
+class Lifetime(ABC):
+    """A distribution of positive times, with the method names of `scipy.stats`."""
+
+    dist: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        for name, value in self.parameters.items():
+            check(name, value, positive=True, array=True)
+            if not isinstance(value, int | float):
+                object.__setattr__(self, name, floats(value)[()])
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The parameters under their case-file names."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @abstractmethod
+    def cumulative_hazard(self, time: ArrayLike) -> FloatArray:
+        """H(t) = −log R(t)."""
+
+    @abstractmethod
+    def age_at(self, cumulative_hazard: ArrayLike) -> FloatArray:
+        """The inverse of `cumulative_hazard`."""
+
+    @abstractmethod
+    def logpdf(self, time: ArrayLike) -> FloatArray:
+        """The logarithm of the density."""
+
+    @abstractmethod
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> FloatArray:
+        """Random lifetimes, from numpy's or scipy's own generators."""
+
+    @property
+    @abstractmethod
+    def mttf(self) -> Any:
+        """Mean time to failure."""
+
+    def sf(self, time: ArrayLike) -> FloatArray:
+        """Reliability R(t), the chance of surviving to `time`."""
+        return np.exp(-self.cumulative_hazard(time))
+
+    def cdf(self, time: ArrayLike) -> FloatArray:
+        """Unreliability F(t) = 1 − R(t) (Siopa et al., eq. 12)."""
+        return -np.expm1(-self.cumulative_hazard(time))
+
+    def pdf(self, time: ArrayLike) -> FloatArray:
+        """The density f(t)."""
+        return np.exp(self.logpdf(time))
+
+    def hazard(self, time: ArrayLike) -> FloatArray:
+        """The failure rate f(t) / R(t)."""
+        return np.exp(self.logpdf(time) + self.cumulative_hazard(time))
+
+    def ppf(self, probability: ArrayLike) -> FloatArray:
+        """The age by which this fraction has failed."""
+        return self.age_at(-np.log1p(-floats(probability)))
+
+    def landmarks(self, count: int) -> FloatArray:
+        """Up to `count` rising ages that span the whole distribution, to cut integrals at."""
+        ages = self.age_at(np.geomspace(1e-16, 120, count))
+        return np.unique(np.clip(ages[~np.isnan(ages)], _TINY, 1 / _TINY))
+
+
+@dataclass(frozen=True)
+class Weibull(Lifetime):
+    """R(t) = exp(−(t / scale)^shape) (Siopa et al., eqs. 11 and 13).
+
+    Parameters
+    ----------
+    shape : float or array
+        Above 1 the unit wears out; below 1 it fails young.
+    scale : float or array
+        The age by which 63.2% have failed.
+    """
+
+    shape: Any
+    scale: Any
+    dist: ClassVar[str] = "weibull"
+
+    def cumulative_hazard(self, time: ArrayLike) -> FloatArray:
+        with np.errstate(over="ignore"):
+            return floats((np.maximum(time, 0.0) / self.scale) ** self.shape)
+
+    def age_at(self, cumulative_hazard: ArrayLike) -> FloatArray:
+        with np.errstate(over="ignore"):
+            return floats(self.scale * floats(cumulative_hazard) ** (1 / self.shape))
+
+    def logpdf(self, time: ArrayLike) -> FloatArray:
+        power = special.xlogy(self.shape - 1, floats(time) / self.scale)
+        return floats(np.log(self.shape / self.scale) + power - self.cumulative_hazard(time))
+
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> FloatArray:
+        return floats(self.scale * rng.weibull(self.shape, size))
+
+    @property
+    def mttf(self) -> Any:
+        return self.scale * special.gamma(1 + 1 / self.shape)
+
+
+@dataclass(frozen=True)
+class Exponential(Lifetime):
+    """R(t) = exp(−t / mean): a unit that does not age.
+
+    Parameters
+    ----------
+    mean : float or array
+        Mean time to failure.
+    """
+
+    mean: Any
+    dist: ClassVar[str] = "exponential"
+
+    def cumulative_hazard(self, time: ArrayLike) -> FloatArray:
+        return floats(np.maximum(time, 0.0) / self.mean)
+
+    def age_at(self, cumulative_hazard: ArrayLike) -> FloatArray:
+        return floats(self.mean * floats(cumulative_hazard))
+
+    def logpdf(self, time: ArrayLike) -> FloatArray:
+        return floats(-np.log(self.mean) - self.cumulative_hazard(time))
+
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> FloatArray:
+        return rng.exponential(self.mean, size)
+
+    @property
+    def mttf(self) -> Any:
+        return self.mean
+
+
+@dataclass(frozen=True)
+class Gamma(Lifetime):
+    """A lifetime with density proportional to t^(shape − 1) exp(−t / scale).
+
+    Parameters
+    ----------
+    shape : float or array
+        Above 1 the failure rate rises, towards 1 / scale.
+    scale : float or array
+        The mean is shape × scale.
+    """
+
+    shape: Any
+    scale: Any
+    dist: ClassVar[str] = "gamma"
+
+    def cumulative_hazard(self, time: ArrayLike) -> FloatArray:
+        x = np.maximum(time, 0.0) / self.scale
+        failed = special.gammainc(self.shape, x)
+        with np.errstate(divide="ignore"):  # each form keeps its digits in its own tail
+            late = -np.log(special.gammaincc(self.shape, x))
+            return np.where(failed < 0.5, -np.log1p(-failed), late)
+
+    def age_at(self, cumulative_hazard: ArrayLike) -> FloatArray:
+        h = floats(cumulative_hazard)
+        early = special.gammaincinv(self.shape, -np.expm1(-h))
+        late = special.gammainccinv(self.shape, np.exp(-h))
+        return floats(self.scale * np.where(h < 1, early, late))
+
+    def logpdf(self, time: ArrayLike) -> FloatArray:
+        x = floats(time) / self.scale
+        constant = special.gammaln(self.shape) + np.log(self.scale)
+        return floats(special.xlogy(self.shape - 1, x) - x - constant)
+
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> FloatArray:
+        return rng.gamma(self.shape, self.scale, size)
+
+    @property
+    def mttf(self) -> Any:
+        return self.shape * self.scale
+
+
+@dataclass(frozen=True)
+class Lognormal(Lifetime):
+    """A lifetime whose logarithm is normal.
+
+    Parameters
+    ----------
+    median : float or array
+        The age by which half have failed.
+    sigma : float or array
+        Standard deviation of the natural logarithm of the lifetime.
+    """
+
+    median: Any
+    sigma: Any
+    dist: ClassVar[str] = "lognormal"
+
+    def _score(self, time: ArrayLike) -> FloatArray:
+        return floats((np.log(np.maximum(time, _TINY)) - np.log(self.median)) / self.sigma)
+
+    def cumulative_hazard(self, time: ArrayLike) -> FloatArray:
+        return -special.log_ndtr(-self._score(time))
+
+    def age_at(self, cumulative_hazard: ArrayLike) -> FloatArray:
+        score = -special.ndtri_exp(-floats(cumulative_hazard))
+        return floats(self.median * np.exp(self.sigma * score))
+
+    def logpdf(self, time: ArrayLike) -> FloatArray:
+        spread = np.log(np.maximum(time, _TINY) * self.sigma * np.sqrt(2 * np.pi))
+        return floats(-(self._score(time) ** 2) / 2 - spread)
+
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> FloatArray:
+        return rng.lognormal(np.log(self.median), self.sigma, size)
+
+    @property
+    def mttf(self) -> Any:
+        return self.median * np.exp(self.sigma**2 / 2)
+
+
+@dataclass(frozen=True)
+class ScipyLifetime(Lifetime):
+    """A continuous `scipy.stats` distribution, frozen or a random variable, given that T > 0."""
+
+    source: Any
+    dist: ClassVar[str] = "scipy"
+
+    def __post_init__(self) -> None:
+        try:
+            negative = floats(self.source.cdf(0.0))
+        except TypeError:
+            raise InputError("give the scipy.stats distribution its parameters") from None
+        if negative.ndim or np.isnan(negative):
+            raise InputError("a scipy.stats lifetime needs valid, single-number parameters")
+        if negative > 0.05:
+            raise InputError(f"{negative:.0%} of these lifetimes are negative; truncate them at 0")
+
+    def _call(self, frozen_name: str, variable_name: str, *arguments: object) -> FloatArray:
+        method = getattr(self.source, frozen_name, None) or getattr(self.source, variable_name)
+        with np.errstate(all="ignore"):
+            return floats(method(*arguments))
+
+    def _log_survival(self, time: ArrayLike) -> FloatArray:
+        return self._call("logsf", "logccdf", time)
+
+    def cumulative_hazard(self, time: ArrayLike) -> FloatArray:
+        return self._log_survival(0.0) - self._log_survival(np.maximum(time, 0.0))
+
+    def age_at(self, cumulative_hazard: ArrayLike) -> FloatArray:
+        h = floats(cumulative_hazard) - self._log_survival(0.0)
+        early = self._call("ppf", "icdf", -np.expm1(-h))
+        late = self._call("isf", "iccdf", np.exp(-h))
+        return np.where(h < 1, early, np.where(np.isfinite(late), late, np.nan))
+
+    def logpdf(self, time: ArrayLike) -> FloatArray:
+        return self._call("logpdf", "logpdf", time) - self._log_survival(0.0)
+
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> FloatArray:
+        if hasattr(self.source, "rvs"):
+            lives = floats(self.source.rvs(size=size, random_state=rng))
+        else:
+            lives = floats(self.source.sample(size, rng=rng))
+        if (negative := lives < 0).any():
+            lives[negative] = self.sample(rng, int(negative.sum()))
+        return lives
+
+    @property
+    def mttf(self) -> Any:
+        if self.source.cdf(0.0) == 0:
+            return float(self.source.mean())
+        from scipy.integrate import quad
+
+        return quad(self.sf, 0, self.landmarks(2)[-1], points=self.ppf([0.01, 0.5, 0.99]))[0]
+
+
+DISTRIBUTIONS: dict[str, type[Lifetime]] = {
+    family.dist: family for family in (Weibull, Exponential, Gamma, Lognormal)
+}
+
+
+def as_lifetime(life: object, key: str = "life", *, array: bool = False) -> Lifetime:
+    """`life` itself, or a scipy distribution wrapped as a `Lifetime`."""
+    if not isinstance(life, Lifetime):
+        if not (hasattr(life, "cdf") and hasattr(life, "logpdf")) or hasattr(life, "rv_discrete"):
+            raise InputError(
+                f"{key}: must be a lifetime such as Weibull(shape, scale), or a continuous "
+                f"scipy.stats distribution, not {life!r:.40}"
+            )
+        life = ScipyLifetime(life)
+    if not array:
+        with np.errstate(over="ignore"):
+            mean = life.mttf
+        if np.ndim(mean):
+            raise InputError(f"{key}: its parameters must be single numbers here, not arrays")
+        if not 0 < mean < 1e150:
+            raise InputError(f"{key}: the mean life is infinite or nearly so; check the parameters")
+    return life

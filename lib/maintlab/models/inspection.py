@@ -1,0 +1,225 @@
+"""Periodic inspection under the delay-time model (W. Wang, eqs. 1–7).
+
+Defects arrive at a rate that climbs after each maintenance, and each becomes a failure after a
+random delay unless an inspection finds it first. Eqs. 6 and 7 sum over the interval in which a
+defect arrived. Following each defect forwards instead leaves one integral, over the time from its
+arrival to the next inspection, of a series over the inspections that it meets.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from maintlab.lifetimes import Lifetime, as_lifetime
+from maintlab.numerics import FloatArray, floats, gauss
+from maintlab.validation import InputError, check
+
+Objective: TypeAlias = Literal["downtime", "cost"]
+MAX_INSPECTIONS_MET = 100_000
+
+
+@dataclass(frozen=True)
+class Ramp:
+    """limit − drop × exp(−speed × t): the form of both the defect rate and the detection."""
+
+    limit: float
+    drop: float = 0.0
+    speed: float = 0.0
+
+    def __call__(self, time: ArrayLike) -> FloatArray:
+        return self.limit - self.drop * np.exp(-self.speed * floats(time))
+
+    @property
+    def final(self) -> float:
+        """The value after a long time."""
+        return self.limit if self.speed > 0 else self.limit - self.drop
+
+    def validate(self, key: str, at_most: float = 1e100) -> None:
+        """Require the whole curve to lie between 0 and `at_most`."""
+        check(f"{key}.limit" if self.drop else key, self.limit, at_most=at_most)
+        check(f"{key}.drop", self.drop, at_most=self.limit)
+        check(f"{key}.speed", self.speed)
+
+
+@dataclass(frozen=True)
+class PerEvent:
+    """The downtime, or the cost, of a failure, an inspection and the repair of a defect found."""
+
+    failure: float = 0.0
+    inspection: float = 0.0
+    repair: float = 0.0
+
+
+@dataclass(frozen=True)
+class Plant:
+    """The inputs of Wang's model."""
+
+    defect_rate: Ramp
+    detection: Ramp
+    delay: Lifetime
+    downtime: PerEvent
+    costs: PerEvent | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "delay", as_lifetime(self.delay, "delay"))
+        self.defect_rate.validate("defect_rate")
+        self.detection.validate("detection", at_most=1)
+        for key, amounts in ("downtime", self.downtime), ("costs", self.costs):
+            for name, amount in vars(amounts or PerEvent()).items():
+                check(f"{key}.{name}", amount)
+
+    @cached_property
+    def delay_landmarks(self) -> FloatArray:
+        """Delays between which the survival curve is smooth and gentle."""
+        ages = self.delay.age_at([1e-9, 1e-6, 1e-4, 3e-3, 0.03, 0.2, 0.7, 2, 5, 12, 28])
+        return ages[np.isfinite(ages)]
+
+
+@dataclass(frozen=True)
+class InspectionPlan:
+    """An interval (inf: never inspect) and its steady state, with nan for what does not apply."""
+
+    interval: float
+    downtime_rate: float
+    cost_rate: float
+    failures_per_interval: float
+    defects_found_per_interval: float
+    on_bound: bool = False
+
+
+def _waits(plant: Plant, interval: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Nodes for the wait until the next inspection, and the defects that each node stands for."""
+    span, fading = interval[:, None], np.array([2.0, 8.0, 24.0])
+    cuts = [span * np.r_[0, 4.0 ** -np.arange(7)], plant.delay_landmarks % span]
+    if plant.defect_rate.drop and plant.defect_rate.speed:
+        cuts.append(np.maximum(span - fading / plant.defect_rate.speed, 0))
+    if plant.detection.drop and plant.detection.speed:
+        cuts.append(np.minimum(fading / plant.detection.speed, span))
+    edges = np.sort(np.hstack(cuts))
+    wait, weights = (x.reshape(len(span), -1) for x in gauss(edges[:, :-1], edges[:, 1:], 8))
+    return wait, weights * plant.defect_rate(span - wait)
+
+
+def expected_counts(
+    plant: Plant, interval: ArrayLike, number: int | None = None
+) -> tuple[FloatArray, FloatArray]:
+    """E[N_f] and E[N_d] (eqs. 6 and 7) in the `number`-th interval, or in the steady state."""
+    check("interval", interval, positive=True, array=True)
+    spans = floats(interval).ravel()
+    wait, hidden = _waits(plant, spans)  # `hidden`: defects that no inspection has found so far
+    arrivals = hidden.sum(axis=1)
+    failures, found = np.zeros((2, len(spans)))
+    rows, alive = np.arange(len(spans)), np.ones_like(wait)
+    for met in range(number or MAX_INSPECTIONS_MET):
+        age = wait + met * spans[rows, None]
+        surviving, detection = plant.delay.sf(age), plant.detection(age)
+        failures[rows] += np.vecdot(hidden, alive - surviving)
+        found[rows] += np.vecdot(hidden, surviving * detection)
+        hidden, alive = hidden * (1 - detection), surviving
+        left = np.vecdot(hidden, alive)
+        if number is None and plant.detection.final == 0:
+            failures += left
+            break
+        going = left > 1e-13 * arrivals[rows]
+        if not going.any():
+            break
+        if not going.all():
+            rows, wait, hidden, alive = rows[going], wait[going], hidden[going], alive[going]
+    else:
+        if number is None:
+            raise InputError(
+                f"interval: at {spans[rows].min():g} a defect can outlast "
+                f"{MAX_INSPECTIONS_MET:,} inspections; check detection, or set a longer step"
+            )
+    return failures.reshape(np.shape(interval)), found.reshape(np.shape(interval))
+
+
+def failure_rate(plant: Plant, time: ArrayLike) -> FloatArray:
+    """v(t) of a new plant that is never maintained (eq. 4), integrated by parts."""
+    times, ramp = floats(time).ravel(), plant.defect_rate
+    wait, arrivals = _waits(plant, times)
+    growth = ramp.speed * (ramp.limit / ramp(times[:, None] - wait) - 1)  # λ′ / λ
+    later = np.vecdot(arrivals * growth, plant.delay.cdf(wait))
+    return floats(ramp(0) * plant.delay.cdf(times) + later).reshape(np.shape(time))
+
+
+def _amounts(plant: Plant, objective: Objective) -> PerEvent:
+    if objective == "downtime":
+        return plant.downtime
+    if objective != "cost":
+        raise InputError(f"objective: must be 'downtime' or 'cost', not {objective!r}")
+    if plant.costs is None:
+        raise InputError("costs: the objective is cost, so add costs: {failure, inspection, repair}")
+    return plant.costs
+
+
+def rate(plant: Plant, interval: ArrayLike, objective: Objective = "downtime") -> FloatArray:
+    """Long-run downtime (eq. 1) or cost (eq. 2) per unit time. An infinite interval is allowed."""
+    each, spans = _amounts(plant, objective), floats(interval)
+    result = np.full(spans.shape, each.failure * plant.defect_rate.final)
+    if (finite := spans != np.inf).any():
+        failures, found = expected_counts(plant, spans[finite])
+        length = spans[finite] + plant.downtime.inspection + plant.downtime.repair * found
+        result[finite] = (each.failure * failures + each.inspection + each.repair * found) / length
+    return result
+
+
+def evaluate(plant: Plant, interval: float, on_bound: bool = False) -> InspectionPlan:
+    """The steady state of inspecting every `interval`."""
+    failures, found = expected_counts(plant, interval) if interval != np.inf else (np.nan, np.nan)
+    downtime = float(rate(plant, interval))
+    cost = float(rate(plant, interval, "cost")) if plant.costs else np.nan
+    return InspectionPlan(interval, downtime, cost, float(failures), float(found), on_bound)
+
+
+def _scan(plant: Plant, objective: Objective, step: float | None) -> tuple[FloatArray, FloatArray]:
+    """The objective on a logarithmic grid, extended downwards for as long as it falls that way."""
+    ramp, typical = plant.defect_rate, float(plant.delay.mttf)
+    recovery = 1 / ramp.speed if ramp.drop and ramp.speed else 0.0
+    longest = 30 * max(float(plant.delay.ppf(0.999)), typical, recovery, step or 0)
+    least = step or 1e-6 * typical
+    intervals = values = np.empty(0)
+    shortest = max(typical / 30, least)
+    while True:
+        grid = np.geomspace(shortest, longest, 2 + int(6 * np.log10(longest / shortest)))[:-1]
+        intervals, values = np.r_[grid, intervals], np.r_[rate(plant, grid, objective), values]
+        if values[0] > values[1] or shortest <= least:
+            return intervals, values
+        shortest, longest = max(shortest / 4, least), shortest
+
+
+def optimise(
+    plant: Plant, objective: Objective = "downtime", step: float | None = None
+) -> InspectionPlan:
+    """The interval with the least downtime or cost: any length, or a multiple of `step`."""
+    from scipy.optimize import minimize_scalar
+
+    if step is not None:
+        check("step", step, positive=True)
+    never = float(rate(plant, np.inf, objective))
+    if never == 0:
+        return evaluate(plant, np.inf)
+    grid, values = _scan(plant, objective, step)
+    padded = np.r_[np.inf, values, np.inf]
+    dips = np.flatnonzero((values <= padded[:-2]) & (values <= padded[2:]))
+    candidates = [grid[0]]
+    for dip in dips[np.argsort(values[dips])][:3]:
+        around = np.log(grid[[max(dip - 1, 0), min(dip + 1, len(grid) - 1)]] / grid[dip])
+        found = minimize_scalar(
+            lambda x, centre=grid[dip]: float(rate(plant, centre * np.exp(x), objective)),
+            bounds=(around[0], around[1]),
+            method="bounded",
+            options={"xatol": 1e-7},
+        )
+        candidates.append(grid[dip] * np.exp(found.x))
+    if step:
+        multiples = np.floor(floats(candidates) / step)
+        candidates = list(np.maximum(np.r_[multiples, multiples + 1], 1) * step)
+    rates = rate(plant, candidates, objective)
+    if rates.min() >= never * (1 - 1e-9):
+        return evaluate(plant, np.inf)
+    best = float(f"{candidates[int(rates.argmin())]:.12g}")  # 3 × 0.1 is 0.3
+    return evaluate(plant, best, on_bound=not grid[0] * 1.001 < best < grid[-1] / 1.001)

@@ -1,0 +1,146 @@
+"""The cheapest number of units, number of repairs and ages.
+
+Dinkelbach's method turns the ratio in eq. 10 into a sum. At a trial cost rate g each cycle
+minimises its own cost − g × uptime, over the whole range of ages; g becomes the rate of that plan;
+and the iteration ends at the global minimum.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from maintlab.lifetimes import Weibull
+from maintlab.models.redundancy.system import MAX_UNITS, RedundantSystem, cost_rate, cycle_rates
+from maintlab.models.redundancy.weibull import weibull_age
+from maintlab.numerics import FloatArray, floats, last_below_zero
+
+MAX_CYCLES = 1000
+MAX_SPARES = 200
+
+
+@dataclass(frozen=True)
+class RedundancyPlan:
+    """`ages` has one age per cycle (inf: run to failure); after the last the system is replaced.
+
+    With `endless`, replacing never pays, and the last age repeats for ever. `on_bound` names what
+    sits on a limit of the search: "units" or "cycles".
+    """
+
+    units: int
+    ages: tuple[float, ...]
+    cost_rate: float
+    run_to_failure_cost_rate: float
+    endless: bool = False
+    on_bound: tuple[str, ...] = ()
+
+    @property
+    def replace_at(self) -> float:
+        """The system's age at its planned replacement, if no cycle is cut short by a failure."""
+        return np.inf if self.endless else sum(self.ages)
+
+
+def _best_ages(system: RedundantSystem, penalty: FloatArray, reward: FloatArray) -> FloatArray:
+    """For each cycle, the age that minimises penalty × F_S − reward × uptime."""
+    ages, uptimes = system.uptime_table
+    # Measured from running to failure, so that tiny gains late in life keep their sign.
+    gain = np.outer(penalty, system.reliability(ages)) - np.outer(reward, uptimes[-1] - uptimes)
+    best = gain.argmax(axis=1)
+    pays = gain.max(axis=1) > 1e-13 * reward * uptimes[-1]
+    result = np.full(len(best), np.inf)
+    if pays.any():
+        result[pays] = last_below_zero(
+            lambda t: penalty[pays] * system.density(t) - reward[pays] * system.reliability(t),
+            ages[np.maximum(best[pays] - 1, 0)],
+            ages[np.minimum(best[pays] + 1, len(ages) - 1)],
+        )
+    return result
+
+
+def _dinkelbach(system: RedundantSystem, cycles: int, fixed: FloatArray) -> FloatArray:
+    """The ages, after the `fixed` ones, of the best plan with at most `cycles` cycles."""
+    preventive, life = (values[len(fixed) :] for values in system.wear(cycles))
+    ages, rate = np.r_[fixed, np.full(len(life), np.inf)], np.inf
+    for _ in range(100):
+        rates = cycle_rates(system, ages)
+        last = len(fixed) + int(rates[len(fixed) :].argmin())
+        if rates[last] > rate * (1 - 1e-14):
+            break
+        rate = rates[last]
+        ages[len(fixed) :] = life * _best_ages(system, system.failure_cost - preventive, rate * life)
+    return floats(ages[: last + 1])
+
+
+def cycle_at_a_time(system: RedundantSystem, cycles: int) -> FloatArray:
+    """The paper's ages: each minimises eq. 10 with the earlier ones held fixed."""
+    ages = np.empty(0)
+    for cycle in range(1, cycles + 1):
+        ages = _dinkelbach(system, cycle, ages)
+    return ages
+
+
+def _endless(system: RedundantSystem) -> RedundancyPlan | None:
+    """The limit of ever more repairs, where repairs leave the cost of a cycle bounded."""
+    assert system.repairs is not None
+    if system.repairs.life_factor != 1:
+        return None
+    bought = replace(system, acquisition_cost=0.0, repairs=None)
+    if system.repairs.cost_growth == 1:
+        return replace(optimise_ages(bought), endless=True)
+    if system.units == 1:  # a lone unit run to failure never pays for a preventive repair
+        rate = float(cost_rate(bought, np.inf))
+        return RedundancyPlan(1, (np.inf,), rate, rate, endless=True)
+    return None
+
+
+def optimise_ages(system: RedundantSystem) -> RedundancyPlan:
+    """The best number of cycles and their ages for the system's own number of units."""
+    life, bought = system.life, system.acquisition_cost
+    if system.repairs is None and system.units == 1 and isinstance(life, Weibull):
+        costs = system.preventive_cost + bought, system.failure_cost + bought
+        age, rate, unplanned = (float(x) for x in weibull_age(life, *costs))
+        return RedundancyPlan(1, (age,), rate, unplanned)
+    for cycles in (1,) if system.repairs is None else (32, MAX_CYCLES):
+        ages = _dinkelbach(system, cycles, np.empty(0))
+        if len(ages) < cycles:
+            break
+    plan = RedundancyPlan(
+        units=system.units,
+        ages=tuple(ages.tolist()),
+        cost_rate=float(cycle_rates(system, ages)[-1]),
+        run_to_failure_cost_rate=float(cycle_rates(system, np.full(cycles, np.inf)).min()),
+        on_bound=("cycles",) if len(ages) == MAX_CYCLES else (),
+    )
+    if system.repairs is None or (limit := _endless(system)) is None:
+        return plan
+    unplanned = min(plan.run_to_failure_cost_rate, limit.run_to_failure_cost_rate)
+    best = limit if limit.cost_rate < plan.cost_rate * (1 - 1e-12) else plan
+    return replace(best, run_to_failure_cost_rate=unplanned)
+
+
+def _rate_floor(system: RedundantSystem) -> float:
+    """A cost rate that no plan with this many units or more can beat.
+
+    It lets every cycle last as long as the longest-lived unit, at the lesser of its two costs.
+    That mean length grows more slowly than the number of units, so the floor only rises.
+    """
+    preventive, life = system.wear(1 if system.repairs is None else MAX_CYCLES)
+    costs = (system.units - 1) * preventive + np.minimum(preventive, system.failure_cost)
+    uptimes = life * replace(system, needed=1).mean_uptime(np.inf)
+    rates = (system.units * system.acquisition_cost + costs.cumsum()) / uptimes.cumsum()
+    if system.repairs is None:
+        return float(rates[0])
+    return float(min(rates.min(), costs[-1] / uptimes[-1]))
+
+
+def optimise(system: RedundantSystem) -> RedundancyPlan:
+    """The best plan over every number of units from `system.needed` up."""
+    best = optimise_ages(replace(system, units=system.needed))
+    for units in range(system.needed + 1, min(system.needed + MAX_SPARES, MAX_UNITS) + 1):
+        larger = replace(system, units=units)
+        if _rate_floor(larger) >= best.cost_rate:
+            return best
+        plan = optimise_ages(larger)
+        if plan.cost_rate < best.cost_rate * (1 - 1e-12):
+            best = plan
+    at_limit = best.units == min(system.needed + MAX_SPARES, MAX_UNITS)
+    return replace(best, on_bound=(*best.on_bound, "units")) if at_limit else best

@@ -1,0 +1,113 @@
+"""What a policy costs: n like units in active redundancy, all renewed at an age or on failure.
+
+The long-run cost rate is a cycle's expected cost over its expected length (renewal reward).
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from maintlab.lifetimes import Lifetime, as_lifetime
+from maintlab.numerics import FloatArray, floats, log_gauss
+from maintlab.validation import InputError, check, check_count
+
+MAX_UNITS = 1000
+
+
+@dataclass(frozen=True)
+class Repairs:
+    """Each repair costs `cost_growth` times the last, and scales life by `life_factor`."""
+
+    cost_growth: float = 1.0
+    life_factor: float = 1.0
+
+    def __post_init__(self) -> None:
+        check("repairs.cost_growth", self.cost_growth, positive=True)
+        check("repairs.life_factor", self.life_factor, positive=True)
+
+
+@dataclass(frozen=True)
+class RedundantSystem:
+    """`units` like units, of which `needed` must work. Costs are per unit."""
+
+    life: Lifetime
+    preventive_cost: float
+    failure_cost: float
+    acquisition_cost: float = 0.0
+    units: int = 1
+    needed: int = 1
+    repairs: Repairs | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "life", as_lifetime(self.life))
+        check("costs.preventive", self.preventive_cost, positive=True)
+        check("costs.failure", self.failure_cost)
+        check("costs.acquisition", self.acquisition_cost)
+        check_count("needed", self.needed, MAX_UNITS)
+        check_count("units", self.units, MAX_UNITS)
+        if self.needed > self.units:
+            raise InputError(
+                f"needed: {self.needed} is above units ({self.units}); lower it or add units"
+            )
+
+    def unreliability(self, age: ArrayLike) -> FloatArray:
+        """F_S: fewer than `needed` units still work (eq. 1, where one is needed)."""
+        return special.betainc(self.units - self.needed + 1, self.needed, self.life.cdf(age))
+
+    def reliability(self, age: ArrayLike) -> FloatArray:
+        """R_S = 1 − F_S (eq. 2), with its digits kept in the tail."""
+        return special.betainc(self.needed, self.units - self.needed + 1, self.life.sf(age))
+
+    def density(self, age: ArrayLike) -> FloatArray:
+        """f_S = dF_S/dt (eq. 3)."""
+        spare = self.units - self.needed
+        ways = special.xlogy(spare, self.life.cdf(age)) - special.betaln(spare + 1, self.needed)
+        ways += special.xlogy(self.needed - 1, self.life.sf(age))
+        return floats(np.exp(ways + self.life.logpdf(age)))
+
+    @cached_property
+    def uptime_table(self) -> tuple[FloatArray, FloatArray]:
+        """Ages that span the lifetime, and the mean uptime at each."""
+        ages = self.life.landmarks(320 if self.units < 30 else 1600)
+        times, weights = log_gauss(ages[:-1], ages[1:])
+        panels = (self.reliability(times) * weights).sum(axis=-1)
+        return ages, np.cumsum(np.r_[ages[0], panels])
+
+    def mean_uptime(self, age: ArrayLike) -> FloatArray:
+        """Mean time of good operation in a cycle (eq. 8), integrated by parts to ∫ R_S."""
+        ages, uptimes = self.uptime_table
+        end = np.clip(age, ages[0], ages[-1])
+        panel = np.searchsorted(ages, end, side="right") - 1
+        times, weights = log_gauss(ages[panel], end)
+        return np.minimum(age, uptimes[panel] + (self.reliability(times) * weights).sum(axis=-1))
+
+    def wear(self, cycles: int) -> tuple[FloatArray, FloatArray]:
+        """A unit's preventive cost, and the factor on its life, in each of the first cycles."""
+        repairs, done = self.repairs or Repairs(), np.arange(cycles)
+        factors = np.outer(np.log([repairs.cost_growth, repairs.life_factor]), done)
+        growth, life = np.exp(np.clip(factors, -200, 200))
+        return self.preventive_cost * growth, life
+
+    def cycle_cost(self, age: ArrayLike, preventive_cost: ArrayLike) -> FloatArray:
+        """Eqs. 6 and 7 together: every unit is renewed, and after a failure one costs more."""
+        planned = floats(preventive_cost)
+        failed = self.failure_cost + (self.units - 1) * planned
+        return self.units * planned * self.reliability(age) + failed * self.unreliability(age)
+
+
+def cost_rate(system: RedundantSystem, age: ArrayLike) -> FloatArray:
+    """Long-run cost per unit time of replacing every unit at `age` (eq. 9; eq. 4 for one unit)."""
+    acquisition = system.units * system.acquisition_cost  # eq. 5
+    return (acquisition + system.cycle_cost(age, system.preventive_cost)) / system.mean_uptime(age)
+
+
+def cycle_rates(system: RedundantSystem, ages: ArrayLike) -> FloatArray:
+    """Eq. 10 for each k: repair at the first k − 1 `ages` (the last axis), replace at the k-th."""
+    ages = floats(ages)
+    preventive, life = system.wear(ages.shape[-1])
+    costs = system.cycle_cost(ages / life, preventive).cumsum(axis=-1)
+    uptimes = (life * system.mean_uptime(ages / life)).cumsum(axis=-1)
+    return floats((system.units * system.acquisition_cost + costs) / uptimes)

@@ -1,0 +1,83 @@
+"""Quadrature and root finding, on whole arrays at once.
+
+scipy's counterparts cost a millisecond a call and a third of a second to import, and the
+searches call these thousands of times.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+FloatArray: TypeAlias = NDArray[np.float64]
+IntArray: TypeAlias = NDArray[np.intp]
+Progress: TypeAlias = Callable[[str, float], None]
+"""Told the name of a stage of a long search, and the fraction of it that is done."""
+
+
+def silent(stage: str, done: float) -> None:
+    """The `Progress` that shows nothing."""
+
+
+def floats(values: ArrayLike) -> FloatArray:
+    """`values` as an array of doubles."""
+    return np.asarray(values, dtype=np.float64)
+
+
+@cache
+def _unit_rule(order: int) -> tuple[FloatArray, FloatArray]:
+    nodes, weights = np.polynomial.legendre.leggauss(order)
+    return (nodes + 1) / 2, weights / 2
+
+
+def gauss(lower: ArrayLike, upper: ArrayLike, order: int = 10) -> tuple[FloatArray, FloatArray]:
+    """Gauss–Legendre nodes and weights for each panel [lower, upper], along a new last axis."""
+    nodes, weights = _unit_rule(order)
+    start = floats(lower)[..., None]
+    width = floats(upper)[..., None] - start
+    return start + width * nodes, width * weights
+
+
+def log_gauss(lower: ArrayLike, upper: ArrayLike, order: int = 10) -> tuple[FloatArray, FloatArray]:
+    """As `gauss`, but even in log time, which suits survival curves of any skew."""
+    nodes, weights = gauss(np.log(lower), np.log(upper), order)
+    times = np.exp(nodes)
+    return times, weights * times
+
+
+def last_below_zero(
+    function: Callable[[FloatArray], FloatArray],
+    lower: ArrayLike,
+    upper: ArrayLike,
+    tolerance: float = 1e-13,
+) -> FloatArray:
+    """Where an increasing `function` crosses zero, for each bracket, by Chandrupatla's method.
+
+    The answer is the bracket's lower end, so that a constraint `function <= 0` still holds there.
+    Without a crossing it is the nearer limit. `tolerance` is relative.
+    """
+    a, b = (floats(x) for x in np.broadcast_arrays(lower, upper))
+    fa, fb = function(a), function(b)
+    b = np.where(fa > 0, a, b)
+    a = np.where(fb <= 0, b, a)
+    fraction = np.full(a.shape, 0.5)
+    with np.errstate(all="ignore"):
+        for _ in range(200):
+            x = a + fraction * (b - a)
+            fx = function(x)
+            same = (fx > 0) == (fa > 0)
+            c, fc = np.where(same, a, b), np.where(same, fa, fb)
+            b, fb = np.where(same, b, a), np.where(same, fb, fa)
+            a, fa = x, fx
+            least = tolerance * np.maximum(abs(a), abs(b)) / abs(b - a)
+            if not (least < 0.5).any():
+                break
+            xi, phi = (a - b) / (c - b), (fa - fb) / (fc - fb)
+            quadratic = fa / (fb - fa) * fc / (fb - fc)
+            quadratic += (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
+            smooth = (phi**2 < xi) & ((1 - phi) ** 2 < 1 - xi)
+            least = np.fmin(least, 0.5)
+            fraction = np.clip(np.where(smooth, quadratic, 0.5), least, 1 - least)
+    return np.minimum(a, b)

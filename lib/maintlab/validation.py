@@ -1,0 +1,61 @@
+"""The error for bad input, and the range checks that raise it."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+import numpy as np
+
+
+class InputError(ValueError):
+    """Input that maintlab cannot use. The message names the key or row, and the fix."""
+
+
+def check(
+    key: str, value: object, *, positive: bool = False, at_most: float = 1e100, array: bool = False
+) -> None:
+    """Require a finite number (or with `array`, many) from zero, or above it, to `at_most`."""
+    least = 1e-100 if positive else 0.0
+    if type(value) in (int, float) and least <= value <= at_most:  # type: ignore[operator]
+        return
+    values = np.asarray(value)
+    if values.dtype.kind not in "iuf" or (values.ndim and not array):
+        raise InputError(f"{key}: must be a number, not {value!r:.40}")
+    good = (values >= least) & (values <= at_most)
+    if good.all():
+        return
+    first = int(np.argmin(good))
+    bad = float(values.flat[first])
+    where = f" (item {first})" if values.ndim else ""
+    if not math.isfinite(bad):
+        wanted = "a finite number"
+    elif at_most < 1e100:
+        wanted = f"{'above 0 and at most' if positive else 'between 0 and'} {at_most:g}"
+    elif bad > 0:
+        wanted = "between 1e-100 and 1e100 (change the unit)"
+    else:
+        wanted = "above zero" if positive else "zero or more"
+    raise InputError(f"{key}: must be {wanted}, not {bad:g}{where}")
+
+
+def check_count(key: str, value: object, at_most: int) -> None:
+    """Require a whole number from 1 to `at_most`."""
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not 0 < value <= at_most:
+        raise InputError(f"{key}: must be a whole number from 1 to {at_most:,}, not {value!r}")
+
+
+def check_components(names: list[str], at_most: int) -> None:
+    """Require from 1 to `at_most` components, each with a name of its own."""
+    if not 0 < len(names) <= at_most:
+        raise InputError(f"components: list from 1 to {at_most:,} of them, not {len(names):,}")
+    name, times = Counter(names).most_common(1)[0]
+    if times > 1:
+        raise InputError(f"components: the name {name!r} is used {times} times; rename one")
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The fix for an unknown `word`: the nearest known one, or else all of them."""
+    choices = list(known)
+    nearest = get_close_matches(word.lower(), choices, n=1)
+    return f"did you mean {nearest[0]!r}?" if nearest else f"use one of: {', '.join(choices)}"
