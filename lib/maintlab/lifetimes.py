@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
+import scipy
 
-from maintlab.numerics import FloatArray, floats
+from maintlab.numerics import FloatArray, floats, gamma_function, gauss
 from maintlab.validation import InputError, check
 
 _TINY = 1e-300
@@ -103,7 +103,7 @@ class Weibull(Lifetime):
             return floats(self.scale * floats(cumulative_hazard) ** (1 / self.shape))
 
     def logpdf(self, time: ArrayLike) -> FloatArray:
-        power = special.xlogy(self.shape - 1, floats(time) / self.scale)
+        power = scipy.special.xlogy(self.shape - 1, floats(time) / self.scale)
         return floats(np.log(self.shape / self.scale) + power - self.cumulative_hazard(time))
 
     def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> FloatArray:
@@ -111,7 +111,7 @@ class Weibull(Lifetime):
 
     @property
     def mttf(self) -> Any:
-        return self.scale * special.gamma(1 + 1 / self.shape)
+        return self.scale * gamma_function(1 + 1 / self.shape)
 
 
 @dataclass(frozen=True)
@@ -162,21 +162,21 @@ class Gamma(Lifetime):
 
     def cumulative_hazard(self, time: ArrayLike) -> FloatArray:
         x = np.maximum(time, 0.0) / self.scale
-        failed = special.gammainc(self.shape, x)
+        failed = scipy.special.gammainc(self.shape, x)
         with np.errstate(divide="ignore"):  # each form keeps its digits in its own tail
-            late = -np.log(special.gammaincc(self.shape, x))
+            late = -np.log(scipy.special.gammaincc(self.shape, x))
             return np.where(failed < 0.5, -np.log1p(-failed), late)
 
     def age_at(self, cumulative_hazard: ArrayLike) -> FloatArray:
         h = floats(cumulative_hazard)
-        early = special.gammaincinv(self.shape, -np.expm1(-h))
-        late = special.gammainccinv(self.shape, np.exp(-h))
+        early = scipy.special.gammaincinv(self.shape, -np.expm1(-h))
+        late = scipy.special.gammainccinv(self.shape, np.exp(-h))
         return floats(self.scale * np.where(h < 1, early, late))
 
     def logpdf(self, time: ArrayLike) -> FloatArray:
         x = floats(time) / self.scale
-        constant = special.gammaln(self.shape) + np.log(self.scale)
-        return floats(special.xlogy(self.shape - 1, x) - x - constant)
+        constant = scipy.special.gammaln(self.shape) + np.log(self.scale)
+        return floats(scipy.special.xlogy(self.shape - 1, x) - x - constant)
 
     def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> FloatArray:
         return rng.gamma(self.shape, self.scale, size)
@@ -206,10 +206,10 @@ class Lognormal(Lifetime):
         return floats((np.log(np.maximum(time, _TINY)) - np.log(self.median)) / self.sigma)
 
     def cumulative_hazard(self, time: ArrayLike) -> FloatArray:
-        return -special.log_ndtr(-self._score(time))
+        return -scipy.special.log_ndtr(-self._score(time))
 
     def age_at(self, cumulative_hazard: ArrayLike) -> FloatArray:
-        score = -special.ndtri_exp(-floats(cumulative_hazard))
+        score = -scipy.special.ndtri_exp(-floats(cumulative_hazard))
         return floats(self.median * np.exp(self.sigma * score))
 
     def logpdf(self, time: ArrayLike) -> FloatArray:
@@ -274,9 +274,9 @@ class ScipyLifetime(Lifetime):
     def mttf(self) -> Any:
         if self.source.cdf(0.0) == 0:
             return float(self.source.mean())
-        from scipy.integrate import quad
-
-        return quad(self.sf, 0, self.landmarks(2)[-1], points=self.ppf([0.01, 0.5, 0.99]))[0]
+        edges = np.r_[0, self.landmarks(320)]
+        times, weights = gauss(edges[:-1], edges[1:])
+        return float((self.sf(times) * weights).sum())
 
 
 DISTRIBUTIONS: dict[str, type[Lifetime]] = {

@@ -1,14 +1,16 @@
-"""Quadrature and root finding, on whole arrays at once.
+"""Quadrature, root finding and the gamma function, on whole arrays at once.
 
-scipy's counterparts cost a millisecond a call and a third of a second to import, and the
-searches call these thousands of times.
+scipy's counterparts cost a millisecond a call and a third of a second to import. Searches call
+these thousands of times, and a small case is solved before scipy would have loaded.
 """
 
+import math
 from collections.abc import Callable
 from functools import cache
 from typing import TypeAlias
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
 
 FloatArray: TypeAlias = NDArray[np.float64]
@@ -24,6 +26,27 @@ def silent(stage: str, done: float) -> None:
 def floats(values: ArrayLike) -> FloatArray:
     """`values` as an array of doubles."""
     return np.asarray(values, dtype=np.float64)
+
+
+def gamma_function(x: ArrayLike) -> FloatArray:
+    """Γ(x) for x ≥ 1."""
+    values = floats(x)
+    if values.ndim == 0 and values < 170:
+        return floats(math.gamma(values))
+    return scipy.special.gamma(values)
+
+
+def gamma_cdf(a: FloatArray, x: FloatArray) -> FloatArray:
+    """The regularised lower incomplete gamma function P(a, x), for a ≤ 1."""
+    if x.size > 1:
+        return scipy.special.gammainc(a, x)
+    power, at = a.item(), min(x.item(), 50.0)
+    total = term = at**power * math.exp(-at) / math.gamma(power + 1)
+    while term > 1e-17 * total:
+        power += 1
+        term *= at / power
+        total += term
+    return np.full(x.shape, total)
 
 
 @cache

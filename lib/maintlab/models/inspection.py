@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 from maintlab.lifetimes import Lifetime, as_lifetime
@@ -195,8 +196,6 @@ def optimise(
     plant: Plant, objective: Objective = "downtime", step: float | None = None
 ) -> InspectionPlan:
     """The interval with the least downtime or cost: any length, or a multiple of `step`."""
-    from scipy.optimize import minimize_scalar
-
     if step is not None:
         check("step", step, positive=True)
     never = float(rate(plant, np.inf, objective))
@@ -208,7 +207,7 @@ def optimise(
     candidates = [grid[0]]
     for dip in dips[np.argsort(values[dips])][:3]:
         around = np.log(grid[[max(dip - 1, 0), min(dip + 1, len(grid) - 1)]] / grid[dip])
-        found = minimize_scalar(
+        found = scipy.optimize.minimize_scalar(
             lambda x, centre=grid[dip]: float(rate(plant, centre * np.exp(x), objective)),
             bounds=(around[0], around[1]),
             method="bounded",

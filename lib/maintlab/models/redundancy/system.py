@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
+import scipy
 
 from maintlab.lifetimes import Lifetime, as_lifetime
 from maintlab.numerics import FloatArray, floats, log_gauss
@@ -55,17 +55,17 @@ class RedundantSystem:
 
     def unreliability(self, age: ArrayLike) -> FloatArray:
         """F_S: fewer than `needed` units still work (eq. 1, where one is needed)."""
-        return special.betainc(self.units - self.needed + 1, self.needed, self.life.cdf(age))
+        return scipy.special.betainc(self.units - self.needed + 1, self.needed, self.life.cdf(age))
 
     def reliability(self, age: ArrayLike) -> FloatArray:
         """R_S = 1 − F_S (eq. 2), with its digits kept in the tail."""
-        return special.betainc(self.needed, self.units - self.needed + 1, self.life.sf(age))
+        return scipy.special.betainc(self.needed, self.units - self.needed + 1, self.life.sf(age))
 
     def density(self, age: ArrayLike) -> FloatArray:
         """f_S = dF_S/dt (eq. 3)."""
         spare = self.units - self.needed
-        ways = special.xlogy(spare, self.life.cdf(age)) - special.betaln(spare + 1, self.needed)
-        ways += special.xlogy(self.needed - 1, self.life.sf(age))
+        ways = scipy.special.xlogy(spare, self.life.cdf(age)) - scipy.special.betaln(spare + 1, self.needed)
+        ways += scipy.special.xlogy(self.needed - 1, self.life.sf(age))
         return floats(np.exp(ways + self.life.logpdf(age)))
 
     @cached_property

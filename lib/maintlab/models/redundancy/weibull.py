@@ -7,10 +7,9 @@ nearly straight, and its derivatives cost no further special function.
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from maintlab.lifetimes import Weibull
-from maintlab.numerics import FloatArray, floats
+from maintlab.numerics import FloatArray, floats, gamma_cdf, gamma_function
 
 # Beyond this cumulative hazard, under one unit in 1e16 would live to be replaced.
 _NEVER = 37.0
@@ -23,8 +22,10 @@ def _optimal_hazard(a: FloatArray, gamma: FloatArray, ratio: FloatArray) -> Floa
     hazard = np.minimum(hazard, np.minimum(((1 + ratio) / gamma) ** (1 / (1 - a)), 2 * _NEVER))
     active = np.arange(len(a))
     for _ in range(50):
+        if not active.size:
+            break
         h, power = hazard[active], 1 - a
-        product = h**power * gamma * special.gammainc(a, h)
+        product = h**power * gamma * gamma_cdf(a, h)
         failed = -np.expm1(-h)
         g = product - failed
         slope = power * product / g
@@ -34,8 +35,6 @@ def _optimal_hazard(a: FloatArray, gamma: FloatArray, ratio: FloatArray) -> Floa
         hazard[active] = h = h * np.exp(-step)
         # Convergence is cubic: after a step this small the error is below 1e-14.
         left = (abs(step) > 2e-5) & (h < 100 * _NEVER)
-        if not left.any():
-            break
         active, a, gamma, ratio = active[left], a[left], gamma[left], ratio[left]
     return hazard
 
@@ -47,7 +46,7 @@ def weibull_age(
     shape, scale, planned, failed = np.broadcast_arrays(
         floats(life.shape), floats(life.scale), floats(preventive_cost), floats(failure_cost)
     )
-    gamma = special.gamma(1 + 1 / shape)
+    gamma = gamma_function(1 + 1 / shape)
     unplanned = failed / (scale * gamma)
     hazard = np.full(shape.shape, np.inf)
     pays = (shape > 1 + 1e-9) & (failed > planned)

@@ -1,0 +1,22 @@
+"""Inspections and replacements that share their set-ups (Bai, Jia & Cheng, eqs. 1–11)."""
+
+from maintlab.models.grouping.component import Component, Costs, Setup, cost_rate, running_cost
+from maintlab.models.grouping.plan import GroupPlan, Intervals, evaluate, round_to_base, setup_rate
+from maintlab.models.grouping.search import best_ungrouped, optimise
+from maintlab.models.grouping.table import CostTable
+
+__all__ = [
+    "Component",
+    "CostTable",
+    "Costs",
+    "GroupPlan",
+    "Intervals",
+    "Setup",
+    "best_ungrouped",
+    "cost_rate",
+    "evaluate",
+    "optimise",
+    "round_to_base",
+    "running_cost",
+    "setup_rate",
+]

@@ -1,0 +1,116 @@
+"""One component: replaced every T_r, inspected every T_n in between (Bai et al., eqs. 1–7).
+
+A repair, at an inspection or after a failure, renews the component and restarts its inspections.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from maintlab.lifetimes import Lifetime, as_lifetime
+from maintlab.models.grouping.renewal import Lattice, solve
+from maintlab.numerics import FloatArray
+from maintlab.validation import InputError, check
+
+MAX_CELLS = 1 << 21
+
+
+@dataclass(frozen=True)
+class Costs:
+    """The paper's C_n, C_p, C_f and C_r."""
+
+    inspection: float
+    repair: float
+    failure: float
+    replacement: float
+
+
+@dataclass(frozen=True)
+class Setup:
+    """The paper's D_n and D_r: set-up and shutdown, which tasks on the same date share."""
+
+    inspection: float = 0.0
+    replacement: float = 0.0
+
+
+@dataclass(frozen=True)
+class Component:
+    """A part whose `defect` appears at a random age and becomes a failure after `delay`."""
+
+    name: str
+    defect: Lifetime
+    delay: Lifetime
+    costs: Costs
+    setup: Setup
+
+    def __post_init__(self) -> None:
+        for key in "defect", "delay":
+            object.__setattr__(self, key, as_lifetime(getattr(self, key), key))
+        for key in "costs", "setup":
+            for name, amount in vars(getattr(self, key)).items():
+                check(f"{key}.{name}", amount)
+
+    @cached_property
+    def resolution(self) -> float:
+        """A cell width at which the lattice begins to resolve the time to failure."""
+        spreads = [float(np.ptp(life.ppf([0.25, 0.75]))) for life in (self.defect, self.delay)]
+        return max(min(spreads), max(spreads) / 8) / 8
+
+    def lattice(self, width: float, cells: int) -> Lattice:
+        """This component's distributions on a lattice."""
+        return Lattice.build(self.defect, self.delay, width, cells)
+
+    def cost_curve(self, lattice: Lattice, per_interval: int, intervals: int) -> FloatArray:
+        """The running cost at every point of a lattice, as `renewal.solve` lays it out."""
+        first = lattice.first_renewal(per_interval, intervals)
+        at_inspection = self.costs.inspection * first.reached + self.costs.repair * first.found
+        return solve(first, at_inspection, self.costs.failure)
+
+
+def inspections(inspect_every: float, replace_every: float) -> int:
+    """The paper's k: inspections on the calendar between two replacements."""
+    return max(int(np.ceil(replace_every / inspect_every - 1e-9)) - 1, 0)
+
+
+def _interpolate(values: FloatArray, position: float) -> float:
+    """The cubic through the four of `values` nearest to a fractional index."""
+    first = int(np.clip(position - 1, 0, len(values) - 4))
+    a, b, c, d = position - first - np.arange(4)
+    weights = -b * c * d / 6, a * c * d / 2, -a * b * d / 2, a * b * c / 6
+    return float(values[first : first + 4] @ weights)
+
+
+def running_cost(component: Component, inspect_every: float, replace_every: float) -> float:
+    """Expected cost of inspections, repairs and failures in a span: eq. 7 less its k·D_n.
+
+    The lattice is halved, with Richardson's extrapolation, until the value settles to 1e-9; or to
+    3e-7 on a large lattice, which a density that is infinite at zero can call for.
+    """
+    check("replace_every", replace_every, positive=True)
+    check("inspect_every", min(inspect_every, replace_every), positive=True)
+    interval = min(inspect_every, replace_every)
+    done = inspections(interval, replace_every)
+    per_interval = max(int(np.ceil(interval / component.resolution)), 4)
+    coarse = estimate = np.nan
+    while (cells := per_interval * (done + 1)) <= MAX_CELLS:
+        lattice = component.lattice(interval / per_interval, cells)
+        last = component.cost_curve(lattice, per_interval, done + 1)[-1]
+        fine = _interpolate(last, (replace_every / interval - done) * per_interval)
+        previous, estimate = estimate, (4 * fine - coarse) / 3
+        tolerance = (1e-9 if cells < 8192 else 3e-7) * abs(estimate)
+        if abs(estimate - previous) <= tolerance + 1e-13 * component.costs.failure:
+            return max(estimate, 0.0)
+        coarse, per_interval = fine, 2 * per_interval
+    raise InputError(
+        f"component {component.name!r}: its cost does not converge within {MAX_CELLS:,} grid "
+        "points; shorten the replacement interval, or check the units of its lifetimes"
+    )
+
+
+def cost_rate(component: Component, inspect_every: float, replace_every: float) -> float:
+    """Long-run cost per unit time of a component that pays all its own set-ups (eq. 1)."""
+    running = running_cost(component, inspect_every, replace_every)
+    setups = inspections(inspect_every, replace_every) * component.setup.inspection
+    fixed = component.costs.replacement + component.setup.replacement
+    return (running + setups + fixed) / replace_every

@@ -1,0 +1,73 @@
+"""Every component's cost at every pair of intervals on a grid, for the search to look up."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from maintlab.models.grouping.component import Component
+from maintlab.models.grouping.plan import MAX_COMPONENTS, Intervals
+from maintlab.numerics import FloatArray, IntArray, Progress, silent
+from maintlab.validation import InputError, check, check_components
+
+MAX_STEPS = 2000
+MAX_ENTRIES = 100_000_000
+
+
+def _span_costs(part: Component, step: float, steps: int) -> FloatArray:
+    """Running cost [inspect − 1, replace − 1], extrapolated from two lattices to about 1e-5."""
+    split = int(np.clip(np.ceil(step / part.resolution), 1, max(4096 // steps, 1)))
+    tables = np.empty((2, steps, steps))
+    for table, cells in zip(tables, (split, 2 * split), strict=True):
+        lattice = part.lattice(step / cells, 2 * steps * cells)
+        for every in range(1, steps + 1):
+            curve = part.cost_curve(lattice, every * cells, -(-steps // every))
+            table[every - 1] = curve[:, cells::cells].ravel()[:steps]
+    return np.asarray((4 * tables[1] - tables[0]) / 3)
+
+
+@dataclass(frozen=True)
+class CostTable:
+    """`rates[component, inspect − 1, replace − 1]`: cost per step, without set-ups (eq. 8)."""
+
+    components: Sequence[Component]
+    step: float
+    rates: NDArray[np.float32]
+
+    @classmethod
+    def build(
+        cls,
+        components: Sequence[Component],
+        longest: float,
+        step: float,
+        progress: Progress = silent,
+    ) -> "CostTable":
+        """Tabulate the multiples of `step` up to `longest`."""
+        steps = count_steps(components, longest, step)
+        rates = np.empty((len(components), steps, steps), dtype=np.float32)
+        for done, part in enumerate(components):
+            progress("Costing each component", done / len(components))
+            costs = _span_costs(part, step, steps) + part.costs.replacement
+            rates[done] = costs / np.arange(1, steps + 1)
+        return cls(components, step, rates)
+
+    def intervals(self, plan: IntArray) -> list[Intervals]:
+        """A plan in whole steps, as intervals."""
+        times = [[float(f"{count * self.step:.12g}") for count in own] for own in plan]
+        return [Intervals(every if every < span else np.inf, span) for every, span in times]
+
+
+def count_steps(components: Sequence[Component], longest: float, step: float) -> int:
+    """The number of grid points, if the search can take so many."""
+    check_components([part.name for part in components], MAX_COMPONENTS)
+    check("max_replacement_interval", longest, positive=True)
+    check("step", step, positive=True, at_most=longest)
+    steps = int(longest / step + 1e-9)
+    most = min(MAX_STEPS, int(np.sqrt(MAX_ENTRIES / len(components))))
+    if steps > most:
+        raise InputError(
+            f"step: max_replacement_interval / step is {steps:,} grid points, and the limit for "
+            f"these components is {most:,}; use a step of {longest / most * 1.05:.2g} or more"
+        )
+    return steps

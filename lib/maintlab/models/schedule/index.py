@@ -1,0 +1,62 @@
+"""An index rule that scales to hundreds of components, where a beam search cannot.
+
+At the floor it renews the component that removes the most risk over time per unit cost. Many
+copies run side by side, each with its own weights on the components, and the best weights breed.
+"""
+
+import numpy as np
+
+from maintlab.models.schedule.system import MAX_ACTIONS, Action, Schedule, System, evaluate, risk_of
+from maintlab.numerics import FloatArray, Progress, floats
+
+_AHEAD = np.r_[0, np.geomspace(2e-3, 1, 14)]  # as fractions of what is left of the mission
+_EFFORT = 2e7  # renewals × components × copies × generations
+
+
+def _worth(system: System, renewed: FloatArray, time: FloatArray) -> FloatArray:
+    """Per copy and component: the risk that a renewal removes, until it has built up again.
+
+    For a component in series, far from the mission's end, this over the cost is Whittle's index.
+    """
+    ahead = (system.mission - time)[:, None, None] * _AHEAD[:, None]
+    aged = np.maximum(system.unreliability((time[:, None] - renewed)[:, None] + ahead), 1e-100)
+    subsystem = system.all_failed(aged)[..., system.subsystem_of]
+    fresh = system.unreliability(ahead + np.zeros(len(system.names)))
+    relief = np.maximum(risk_of(subsystem[:, :1]) - risk_of(subsystem / aged * fresh), 0)
+    return floats(np.trapezoid(relief, ahead, axis=1))
+
+
+def _play(system: System, weights: FloatArray, limit: float) -> tuple[FloatArray, list[Action]]:
+    """The cost under each row of `weights` (inf if given up above `limit`), and the best's plan."""
+    renewed, cost = np.tile(system.start, (len(weights), 1)), np.zeros(len(weights))
+    time = system.floor_reached(renewed, 0)
+    plans: list[list[Action]] = [[] for _ in weights]
+    for _ in range(MAX_ACTIONS):
+        if not (going := np.flatnonzero((time < np.inf) & (cost <= limit))).size:
+            break
+        picks = (_worth(system, renewed[going], time[going]) * weights[going]).argmax(axis=1)
+        for copy, pick in zip(going, picks, strict=True):
+            plans[copy].append(Action(float(time[copy]), system.names[pick]))
+        renewed[going, picks] = time[going]
+        cost[going] += system.costs[picks]
+        time[going] = system.floor_reached(renewed[going], time[going])
+    cost[time < np.inf] = np.inf
+    return cost, plans[cost.argmin()]
+
+
+def index_schedule(system: System, best: Schedule, progress: Progress) -> Schedule:
+    """`best`, or the cheapest schedule that the index rule finds if that is cheaper."""
+    count, rng = len(system.names), np.random.default_rng(0)
+    plays = _EFFORT / (len(best.actions) * count)
+    copies = int(np.clip(plays, 2, 20))
+    generations = int(np.clip(plays // copies, 1, 1 + count // 25))
+    # Near the mission's end a dear renewal can be worth more than its index, so cost is tilted.
+    logs = -np.linspace(1, 0.2, copies)[:, None] * np.log(system.costs)
+    for generation in range(generations):
+        progress("Tuning the index rule", generation / generations)
+        costs, actions = _play(system, np.exp(logs), 1.5 * best.total_cost)
+        if costs.min() < best.total_cost:
+            best = evaluate(system, actions)
+        parents = logs[np.argsort(costs)[: max(copies // 5, 1)]]
+        logs = parents.mean(axis=0) + 0.07 * rng.standard_normal(logs.shape)
+    return best

@@ -1,0 +1,75 @@
+"""Wang & Lin's two-stage rule: at the floor, renew the best buy in the weakest subsystem."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from maintlab.models.schedule.system import MAX_ACTIONS, Action, Schedule, System, checked, evaluate
+from maintlab.numerics import FloatArray, floats, log_gauss
+from maintlab.validation import InputError, check
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A row of the paper's Tables 3, 5 and 7. `ucl` is empty where there was no choice."""
+
+    time: float
+    unreliability: dict[str, float]
+    subsystem: str
+    ucl: dict[str, float]
+    component: str
+
+
+def unit_cost_life(system: System, subsystem: str, ages: FloatArray) -> dict[str, float]:
+    """UCL (eq. 5): the subsystem's mean remaining life if a member is renewed now, per cost."""
+    members = system.subsystems[subsystem]
+    parts = [system.components[member] for member in members]
+    edges = np.unique(np.concatenate([part.life.landmarks(60) for part in parts]))
+    later, weights = (x.ravel() for x in log_gauss(edges[:-1], edges[1:], 6))
+    aged = floats([p.life.cdf(later + age) for p, age in zip(parts, ages[members], strict=True)])
+    ucl = {}
+    for position, part in enumerate(parts):
+        others = np.delete(aged, position, axis=0).prod(axis=0)
+        life = edges[0] + weights @ (1 - part.life.cdf(later) * others)
+        ucl[part.name] = float(life / part.cost)
+    return ucl
+
+
+def rule_decisions(
+    system: System, step: float | None = None, overrule: Mapping[int, str] | None = None
+) -> list[Decision]:
+    """The rule's decisions, at exact times or at the last multiple of `step` before them.
+
+    `overrule` maps a row number, from 1, to a component to renew in place of the rule's choice.
+    """
+    if step is not None:
+        check("step", step, positive=True)
+        if system.risk(np.full(len(system.names), min(step, system.mission))) > system.budget:
+            raise InputError(f"step: a new system falls below the floor within {step:g}; shorten it")
+    renewed, time = system.start.copy(), 0.0
+    decisions: list[Decision] = []
+    while (time := float(system.floor_reached(renewed, time))) < np.inf:
+        if step is not None:
+            time = float(f"{np.floor(time / step + 1e-9) * step:.12g}")
+        failed = system.all_failed(system.unreliability(time - renewed))
+        unreliability = dict(zip(system.subsystems, failed.tolist(), strict=True))
+        subsystem = max(unreliability, key=unreliability.__getitem__)
+        if not unreliability[subsystem]:
+            raise InputError(f"step: the rule cannot reach the next multiple of {step}; shorten it")
+        if pick := (overrule or {}).get(len(decisions) + 1):
+            subsystem = system.components[system.names.index(pick)].subsystem
+        members = system.subsystems[subsystem]
+        ucl = unit_cost_life(system, subsystem, time - renewed) if len(members) > 1 else {}
+        pick = pick or max(ucl, key=ucl.__getitem__, default=system.names[members[0]])
+        decisions.append(Decision(time, unreliability, subsystem, ucl, pick))
+        renewed[system.names.index(pick)] = time
+        if len(decisions) > MAX_ACTIONS:
+            raise system.too_many_actions()
+    return decisions
+
+
+def paper_rule(system: System, step: float | None = None) -> Schedule:
+    """The schedule that the two-stage rule gives."""
+    actions = [Action(row.time, row.component) for row in rule_decisions(system, step)]
+    return checked(system, evaluate(system, actions))

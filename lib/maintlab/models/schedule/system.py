@@ -1,0 +1,209 @@
+"""The system, and the cost and reliability of any schedule (Wang & Lin, eqs. 1–4).
+
+A component's clock restarts at its renewal, and a failed one waits for that renewal. "Reliability"
+is therefore the chance that the system is up at time t. Searches work with the risk, −log R, which
+adds up over subsystems.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from maintlab.lifetimes import Lifetime, ScipyLifetime, as_lifetime
+from maintlab.numerics import FloatArray, IntArray, floats, last_below_zero
+from maintlab.validation import InputError, check, check_components
+
+MAX_COMPONENTS = 2000
+MAX_ACTIONS = 20_000
+
+
+@dataclass(frozen=True)
+class Component:
+    """A part that can be renewed for `cost`. `age` is the time since it last was."""
+
+    name: str
+    subsystem: str
+    cost: float
+    life: Lifetime
+    age: float = 0.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "life", as_lifetime(self.life))
+        check("cost", self.cost, positive=True)
+        check("age", self.age)
+
+
+@dataclass(frozen=True)
+class Action:
+    """The renewal of a named component."""
+
+    time: float
+    component: str
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Renewals and what they achieve. No plan of the same kind costs less than `lower_bound`."""
+
+    actions: tuple[Action, ...]
+    total_cost: float
+    lowest_reliability: float
+    lower_bound: float | None = None
+    periods: dict[str, float] | None = None
+
+    @property
+    def proven_optimal(self) -> bool:
+        """Whether the lower bound meets the cost."""
+        return self.lower_bound is not None and self.lower_bound >= self.total_cost * (1 - 1e-9)
+
+
+def risk_of(unreliability: FloatArray) -> FloatArray:
+    """−log(1 − F), kept finite for a part that is sure to have failed."""
+    return -np.log1p(-np.minimum(unreliability, 1 - 1e-16))
+
+
+@dataclass(frozen=True)
+class System:
+    """Components in parallel within a subsystem, and subsystems in series."""
+
+    components: tuple[Component, ...]
+    mission: float
+    min_reliability: float
+
+    def __post_init__(self) -> None:
+        check_components(self.names, MAX_COMPONENTS)
+        check("mission", self.mission, positive=True)
+        check("min_reliability", self.min_reliability, positive=True, at_most=1)
+        new = np.zeros(len(self.components))
+        if self.min_reliability == 1 or self.risk(new + self.mission / MAX_ACTIONS) > self.budget:
+            raise self.too_many_actions()
+
+    def too_many_actions(self) -> InputError:
+        """The error for a floor that no plan of a sensible size can hold."""
+        return InputError(
+            f"min_reliability: no plan of up to {MAX_ACTIONS:,} renewals was found that holds "
+            f"{self.min_reliability} for the mission; lower it, shorten the mission or add spares"
+        )
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The components' names, in order."""
+        return [part.name for part in self.components]
+
+    @cached_property
+    def costs(self) -> FloatArray:
+        """The cost of renewing each component."""
+        return floats([part.cost for part in self.components])
+
+    @cached_property
+    def start(self) -> FloatArray:
+        """When each component was last renewed, at the start of the mission."""
+        return -floats([part.age for part in self.components])
+
+    @cached_property
+    def subsystems(self) -> dict[str, IntArray]:
+        """The positions of each subsystem's components."""
+        members: dict[str, list[int]] = {}
+        for position, part in enumerate(self.components):
+            members.setdefault(part.subsystem, []).append(position)
+        return {name: np.array(positions) for name, positions in members.items()}
+
+    @cached_property
+    def subsystem_of(self) -> IntArray:
+        """The position of each component's subsystem."""
+        order = {name: position for position, name in enumerate(self.subsystems)}
+        return np.array([order[part.subsystem] for part in self.components])
+
+    @property
+    def budget(self) -> float:
+        """The most risk that the floor allows (eq. 2), less a hair for rounding."""
+        return -float(np.log(self.min_reliability)) * (1 - 1e-11)
+
+    @cached_property
+    def _families(self) -> list[tuple[Any, Lifetime]]:
+        """Like distributions stacked into one, so that a whole system is one array operation."""
+        groups: dict[object, list[int]] = {}
+        for position, part in enumerate(self.components):
+            key = id(part.life) if isinstance(part.life, ScipyLifetime) else type(part.life)
+            groups.setdefault(key, []).append(position)
+        families: list[tuple[Any, Lifetime]] = []
+        for key, positions in groups.items():
+            lives = [self.components[position].life for position in positions]
+            columns = zip(*(life.parameters.values() for life in lives), strict=True)
+            stacked = key(*map(floats, columns)) if isinstance(key, type) else lives[0]
+            families.append((positions if len(groups) > 1 else slice(None), stacked))
+        return families
+
+    @cached_property
+    def _layout(self) -> tuple[IntArray, IntArray]:
+        order = np.argsort(self.subsystem_of, kind="stable")
+        return order, np.flatnonzero(np.diff(self.subsystem_of[order], prepend=-1))
+
+    def unreliability(self, ages: FloatArray) -> FloatArray:
+        """F of each component (eq. 4). Components run along the last axis, here and below."""
+        failed = np.empty(ages.shape)
+        for positions, life in self._families:
+            failed[..., positions] = life.cdf(ages[..., positions])
+        return failed
+
+    def all_failed(self, unreliability: FloatArray) -> FloatArray:
+        """F of each subsystem, from F of each component."""
+        order, starts = self._layout
+        return floats(np.multiply.reduceat(unreliability[..., order], starts, axis=-1))
+
+    def risk(self, ages: FloatArray) -> FloatArray:
+        """−log R_S (eq. 3)."""
+        return floats(risk_of(self.all_failed(self.unreliability(ages))).sum(axis=-1))
+
+    def floor_reached(self, renewed: FloatArray, now: ArrayLike) -> FloatArray:
+        """When the floor is next reached (inf: not in the mission), given the last renewals."""
+        time = last_below_zero(
+            lambda t: self.risk(t[..., None] - renewed) - self.budget,
+            now,
+            np.full(renewed.shape[:-1], float(self.mission)),
+            tolerance=1e-11,
+        )
+        return np.where(time < self.mission, time, np.inf)
+
+
+def ages_at(system: System, actions: Iterable[Action], times: ArrayLike) -> FloatArray:
+    """Each component's age just before each of `times`."""
+    renewals = {name: [start] for name, start in zip(system.names, system.start, strict=True)}
+    for action in sorted(actions, key=lambda action: action.time):
+        if action.component not in renewals:
+            raise InputError(f"actions: there is no component named {action.component!r}")
+        renewals[action.component].append(action.time)
+    when = floats(times)
+    last = [floats(own)[np.searchsorted(own[1:], when)] for own in renewals.values()]
+    return when[..., None] - np.stack(last, axis=-1)
+
+
+def reliability(system: System, actions: Iterable[Action], times: ArrayLike) -> FloatArray:
+    """R_S just before each of `times` (eq. 3)."""
+    return np.exp(-system.risk(ages_at(system, actions, times)))
+
+
+def low_points(system: System, actions: Iterable[Action]) -> FloatArray:
+    """Reliability only falls between renewals, so its minimum is just before one of these times."""
+    return np.unique([action.time for action in actions if action.time > 0] + [system.mission])
+
+
+def evaluate(system: System, actions: Iterable[Action]) -> Schedule:
+    """The cost (eq. 1) and the lowest reliability, in continuous time, of any renewals."""
+    ordered = tuple(sorted(actions, key=lambda action: action.time))
+    times = low_points(system, ordered)
+    blocks = np.array_split(times, 1 + len(times) * len(system.names) // 2_000_000)
+    lowest = min(reliability(system, ordered, block).min() for block in blocks)
+    cost = dict(zip(system.names, system.costs.tolist(), strict=True))
+    return Schedule(ordered, sum(cost[action.component] for action in ordered), float(lowest))
+
+
+def checked(system: System, schedule: Schedule) -> Schedule:
+    """`schedule`, once it is seen to hold the floor. Every search returns through here."""
+    if schedule.lowest_reliability < system.min_reliability * (1 - 1e-12):
+        raise RuntimeError(f"the search returned a plan that dips to {schedule.lowest_reliability}")
+    return schedule

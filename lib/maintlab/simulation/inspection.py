@@ -1,0 +1,59 @@
+"""Simulated defects in a plant: each arrives, and is then found or fails."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from maintlab.models.inspection import PerEvent, Plant
+from maintlab.numerics import FloatArray, IntArray
+from maintlab.simulation.estimate import Estimate
+
+
+def _arrivals(
+    plant: Plant, lengths: FloatArray, rng: np.random.Generator
+) -> tuple[IntArray, FloatArray]:
+    """The interval of each defect and its time within it, by thinning a faster steady stream."""
+    peak = plant.defect_rate.limit
+    interval = np.repeat(np.arange(len(lengths)), rng.poisson(peak * lengths))
+    since = rng.uniform(0, lengths[interval])
+    real = rng.uniform(0, peak, len(since)) < plant.defect_rate(since)
+    return interval[real], since[real]
+
+
+def simulate_log(plant: Plant, inspections: FloatArray, seed: int = 0) -> tuple[IntArray, FloatArray]:
+    """A plant that is new at time 0: the defects found at each inspection, and failure times."""
+    rng, starts = np.random.default_rng(seed), np.r_[0, inspections[:-1]]
+    due, since = _arrivals(plant, inspections - starts, rng)
+    born = starts[due] + since
+    fails = born + plant.delay.sample(rng, len(born))
+    found, failures = np.zeros(len(inspections), dtype=np.intp), [np.empty(0)]
+    while len(born):
+        broke = fails <= inspections[due]
+        seen = ~broke & (rng.random(len(born)) < plant.detection(inspections[due] - born))
+        failures.append(fails[broke])
+        np.add.at(found, due[seen], 1)
+        hidden = ~broke & ~seen & (due + 1 < len(inspections))
+        due, born, fails = due[hidden] + 1, born[hidden], fails[hidden]
+    return found, np.sort(np.concatenate(failures))
+
+
+def simulate(
+    plant: Plant, interval: float, each: PerEvent, runs: int = 400_000, seed: int = 0
+) -> Estimate:
+    """Downtime or cost per unit time, with `each` event priced, over `runs` intervals.
+
+    Every defect is followed to its end and charged to the interval in which it arrived. That leaves
+    the long-run totals as they are, needs no warm-up, and makes the intervals independent.
+    """
+    rng = np.random.default_rng(seed)
+    origin, since = _arrivals(plant, np.full(runs, float(interval)), rng)
+    delay, age = plant.delay.sample(rng, len(since)), interval - since
+    seen: NDArray[np.bool_] = np.zeros(len(since), dtype=bool)
+    hidden = np.flatnonzero(age < delay) if plant.detection.final else origin[:0]
+    while len(hidden):
+        seen[hidden] = rng.random(len(hidden)) < plant.detection(age[hidden])
+        age[hidden] += interval
+        hidden = hidden[~seen[hidden] & (age[hidden] < delay[hidden])]
+    found, failures = (np.bincount(origin[which], minlength=runs) for which in (seen, ~seen))
+    amounts = each.inspection + each.repair * found + each.failure * failures
+    lengths = interval + plant.downtime.inspection + plant.downtime.repair * found
+    return Estimate.ratio(np.asarray(amounts, dtype=float), np.asarray(lengths, dtype=float))

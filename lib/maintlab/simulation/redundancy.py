@@ -1,0 +1,24 @@
+"""Simulated lives of a redundant system, from purchase to replacement."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from maintlab.models.redundancy import RedundantSystem, Repairs
+from maintlab.simulation.estimate import Estimate
+
+
+def simulate(
+    system: RedundantSystem, ages: Sequence[float], runs: int = 200_000, seed: int = 0
+) -> Estimate:
+    """The cost rate of renewing every unit at each of `ages` in turn, or when the system fails."""
+    rng, repairs = np.random.default_rng(seed), system.repairs or Repairs()
+    cost, uptime = np.full(runs, float(system.units * system.acquisition_cost)), np.zeros(runs)
+    price, vigour = system.preventive_cost, 1.0
+    for age in ages:
+        lives = vigour * system.life.sample(rng, (runs, system.units))
+        breakdown = np.sort(lives)[:, -system.needed]
+        uptime += np.minimum(breakdown, age)
+        cost += (system.units - 1) * price + np.where(breakdown < age, system.failure_cost, price)
+        price, vigour = price * repairs.cost_growth, vigour * repairs.life_factor
+    return Estimate.ratio(cost, uptime)
