@@ -1,1 +1,1 @@
-
+from maintlab.lifetimes import Exponential, Gamma, Lognormal, Weibull

@@ -123,7 +123,10 @@ def optimise(table: CostTable, progress: Progress = silent) -> GroupPlan:
     with suppress(InputError):  # the components' own optima may have no calendar of a usable size
         apart = evaluate(table.components, table.intervals(_ungrouped(table)))
         best = min(best, apart, key=lambda plan: plan.cost_rate)
-    first, last = table.step * 1.5, table.step * (table.rates.shape[1] - 0.5)
+    # A span is on the bound if one more round of the plan's shortest interval would pass it.
+    shortest = min(min(own.inspect_every, own.replace_every) for own in best.intervals)
+    first, last = table.step * 1.5, table.step * (table.rates.shape[1] + 0.5) - shortest
+    last = max(last, 0.8 * table.step * table.rates.shape[1])
     on_bound = [
         part.name
         for part, own in zip(table.components, best.intervals, strict=True)

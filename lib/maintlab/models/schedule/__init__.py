@@ -10,7 +10,9 @@ from maintlab.models.schedule.system import (
     Component,
     Schedule,
     System,
+    ages_at,
     evaluate,
+    low_points,
     reliability,
 )
 
@@ -20,11 +22,13 @@ __all__ = [
     "Decision",
     "Schedule",
     "System",
+    "ages_at",
     "best_periodic",
     "best_schedule",
     "evaluate",
     "evolve_periods",
     "importance",
+    "low_points",
     "paper_rule",
     "periodic_plan",
     "reliability",

@@ -10,7 +10,7 @@ from maintlab.models.schedule.system import MAX_ACTIONS, Action, Schedule, Syste
 from maintlab.numerics import FloatArray, Progress, floats
 
 _AHEAD = np.r_[0, np.geomspace(2e-3, 1, 14)]  # as fractions of what is left of the mission
-_EFFORT = 2e7  # renewals × components × copies × generations
+_EFFORT = 1.4e7  # renewals × components × copies × generations
 
 
 def _worth(system: System, renewed: FloatArray, time: FloatArray) -> FloatArray:

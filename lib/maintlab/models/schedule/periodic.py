@@ -109,8 +109,9 @@ def anneal(table: PeriodTable, seed: int) -> IntArray:
     choice = np.zeros((chains, count), dtype=np.intp)
     best, unit = choice[0].copy(), float(np.median(system.costs))
     logs, failed = table.subsystem_logs(choice), np.exp(table.log_failed)
+    strictness = unit * np.geomspace(0.3, 10, chains)[:, None] / system.budget
     for cooled in np.linspace(0, 1, sweeps):
-        temperature, penalty = unit * 0.7 * 0.1**cooled, unit * 3 * 30**cooled / system.budget
+        temperature, penalty = unit * 0.7 * 0.04**cooled, strictness * 30**cooled
         risk = risk_of(np.exp(logs)).sum(axis=1)
         for part in rng.permutation(count):
             own = logs[:, system.subsystem_of[part]]

@@ -11,8 +11,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
+import scipy
 
 from maintlab.models.schedule.periodic import PeriodTable, anneal
 from maintlab.models.schedule.system import Schedule, System, risk_of
@@ -35,25 +34,25 @@ class _Program:
         def by_date(values: FloatArray, members: Any) -> Any:
             block = np.zeros(values.shape)
             block[members] = values[members]
-            return sparse.csr_array(block.reshape(-1, self.dates).T)
+            return scipy.sparse.csr_array(block.reshape(-1, self.dates).T)
 
         # Risks are in units of the budget, so that the solver's tolerances are relative.
         lone_risk = risk_of(np.exp(table.log_failed)) / system.budget
         self.allowed = ~(alone[:, None] & (lone_risk.max(axis=2) > 1)).ravel()
-        self._add(sparse.kron(sparse.eye(count), np.ones((1, self.dates))), None, None, 1, 1)
-        every_subsystem = sparse.kron(np.ones((1, len(parallel))), sparse.eye(self.dates))
+        self._add(scipy.sparse.kron(scipy.sparse.eye(count), np.ones((1, self.dates))), None, None, 1, 1)
+        every_subsystem = scipy.sparse.kron(np.ones((1, len(parallel))), scipy.sparse.eye(self.dates))
         self._add(by_date(np.minimum(lone_risk, 2), alone), None, every_subsystem, -np.inf, 1)
         if parallel:
-            logs = sparse.vstack([by_date(table.log_failed, members) for members in parallel])
-            self._add(logs, -sparse.eye(self.cells), None, 0, 0)
-            for share in 0.55 ** np.arange(10):
+            logs = scipy.sparse.vstack([by_date(table.log_failed, members) for members in parallel])
+            self._add(logs, -scipy.sparse.eye(self.cells), None, 0, 0)
+            for share in 0.4 ** np.arange(5):
                 self.add_tangents(np.full(self.cells, np.log(-np.expm1(-share * system.budget))))
 
     def _add(self, binaries: Any, logs: Any, risks: Any, lower: Any, upper: Any) -> None:
         height = (logs if binaries is None else binaries).shape[0]
         blocks = (binaries, self.binaries), (logs, self.cells), (risks, self.cells)
-        filled = [sparse.csr_array((height, width) if b is None else b) for b, width in blocks]
-        self.rows.append((sparse.hstack(filled, format="csr"), lower, upper))
+        filled = [scipy.sparse.csr_array((height, width) if b is None else b) for b, width in blocks]
+        self.rows.append((scipy.sparse.hstack(filled, format="csr"), lower, upper))
 
     def add_tangents(self, logs: FloatArray, where: Any = slice(None)) -> None:
         """Bound each parallel subsystem's risk at each date by its tangent at `logs`."""
@@ -61,7 +60,7 @@ class _Program:
         logs = np.minimum(logs, np.log(-np.expm1(-2 * budget)) - 1e-9)
         slope = 1 / np.expm1(-logs) / budget
         limit = slope * logs - risk_of(np.exp(logs)) / budget
-        slopes, unit = sparse.diags_array(slope).tocsr(), sparse.eye_array(self.cells).tocsr()
+        slopes, unit = scipy.sparse.diags_array(slope).tocsr(), scipy.sparse.eye_array(self.cells).tocsr()
         self._add(None, slopes[where], -unit[where], -np.inf, limit[where])
 
     def exclude(self, choice: IntArray) -> None:
@@ -74,19 +73,19 @@ class _Program:
         chosen = np.eye(self.dates)[choice].reshape(1, -1)
         self._add(chosen, None, None, -np.inf, len(choice) - 1)
 
-    def solve(self, below: float, seconds: float) -> Any:
-        """HiGHS's result for the cheapest choice that costs at most the fraction `below`."""
+    def solve(self, below: float, seconds: float, whole: bool = True) -> Any:
+        """HiGHS's result for the cheapest choice that costs at most `below`, or its relaxation."""
         spare = np.zeros(self.cells)
         cost = np.r_[self.table.cost.ravel() / self.table.system.costs.min(), spare, spare]
-        cutoff = LinearConstraint(cost, -np.inf, below / self.table.system.costs.min())
-        return milp(
+        cutoff = scipy.optimize.LinearConstraint(cost, -np.inf, below / self.table.system.costs.min())
+        return scipy.optimize.milp(
             cost,
-            integrality=np.arange(len(cost)) < self.binaries,
-            bounds=Bounds(
+            integrality=(np.arange(len(cost)) < self.binaries) & whole,
+            bounds=scipy.optimize.Bounds(
                 np.r_[np.zeros(self.binaries), spare - np.inf, spare],
                 np.r_[self.allowed, spare, spare + 1],
             ),
-            constraints=[cutoff, *(LinearConstraint(*row) for row in self.rows)],
+            constraints=[cutoff, *(scipy.optimize.LinearConstraint(*row) for row in self.rows)],
             options={"time_limit": seconds, "mip_rel_gap": 0},
         )
 
@@ -109,23 +108,29 @@ def best_periodic(
     deadline = time.monotonic() + time_limit
     table = PeriodTable.build(system, step)
     progress("Searching periods", 0)
-    best, bound, grain = anneal(table, seed=0), 0.0, _cost_grain(system.costs)
-    program = _Program(table)
-    while bound < (cost := float(table.total(best))) and (left := deadline - time.monotonic()) > 0:
+    best, grain, unit = anneal(table, seed=0), _cost_grain(system.costs), system.costs.min()
+    program, stalled = _Program(table), False
+    relaxed = program.solve(np.inf, max(deadline - time.monotonic(), 0), whole=False)
+    bound = float(relaxed.fun * unit) if relaxed.status == 0 else 0.0
+    while (left := deadline - time.monotonic()) > 0:
+        if bound > (cost := float(table.total(best))) - grain / 2:
+            break
         progress("Proving the best periods", 1 - left / time_limit)
-        result = program.solve(cost - grain / 2, left)
-        if result.status == 2:  # nothing cheaper exists
+        # scipy reports HiGHS's bound only with a solution, so the last fifth of the time goes to
+        # the program without its cut-off, which always has one.
+        result = program.solve(*((np.inf, left) if stalled else (cost - grain / 2, 0.8 * left)))
+        if result.status == 2 and not stalled:  # nothing cheaper exists
             bound = cost
+        elif result.x is not None:
+            bound = max(bound, float(result.mip_dual_bound * unit))
+            choice = result.x[: program.binaries].reshape(table.cost.shape).argmax(axis=1)
+            if table.excess(choice) > 0:
+                program.exclude(choice)
+            elif table.total(choice) < cost:
+                best = choice
+        elif stalled:
             break
-        if (dual := result.get("mip_dual_bound")) is not None and np.isfinite(dual):
-            bound = max(bound, float(dual * system.costs.min()))
-        if result.x is None:
-            break
-        choice = result.x[: program.binaries].reshape(table.cost.shape).argmax(axis=1)
-        if table.excess(choice) > 0:
-            program.exclude(choice)
-        else:
-            best = choice
-            bound = float(table.total(best)) if result.status == 0 else bound
+        stalled = stalled or result.status not in (0, 2)
     schedule = table.schedule(best)
-    return replace(schedule, lower_bound=min(bound, schedule.total_cost))
+    proven = bound > schedule.total_cost - grain / 2
+    return replace(schedule, lower_bound=schedule.total_cost if proven else max(bound, 0.0))

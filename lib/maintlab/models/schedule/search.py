@@ -18,7 +18,7 @@ from maintlab.numerics import FloatArray, Progress, floats, silent
 
 _History: TypeAlias = tuple[Action, "_History"] | None
 _WIDEST = 300
-_EFFORT = 3e7  # renewals × components² × width: a few seconds
+_EFFORT = 6e6  # renewals × components² × width: a few seconds
 
 
 @dataclass(frozen=True, slots=True)

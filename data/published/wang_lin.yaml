@@ -1,0 +1,31 @@
+authors: Wang & Lin
+title: Minimisation of Non-periodic Preventive Maintenance Cost in Series-parallel Systems
+findings:
+  - The conclusion rests on a weak baseline. The best periodic plans cost 100, 20 and 170, not 200, 105 and 380, and beat the paper's own method (110, 35 and 295).
+  - The best non-periodic plans found cost 90, 20 and 165, so dropping periodicity gains 0 to 10%.
+  - Two printed decisions break the paper's own rule, and eight of its index values could not be reproduced.
+parameters: {missions: [50, 50, 25], floors: [0.9, 0.9, 0.6], time_step: 0.05}
+# Table 1: [Weibull shape β, rate η, maintenance cost]
+kinds:
+  A: [3, 0.01, 15]
+  B: [3, 0.02, 10]
+  C: [3, 0.03, 5]
+  D: [2, 0.01, 15]
+  E: [2, 0.02, 10]
+  F: [2, 0.03, 5]
+  G: [1.5, 0.01, 15]
+  H: [1.5, 0.02, 10]
+  I: [1.5, 0.03, 5]
+  J: [1.1, 0.01, 15]
+  K: [1.1, 0.02, 10]
+  L: [1.1, 0.03, 5]
+  M: [0.5, 0.01, 15]
+  N: [0.5, 0.02, 10]
+  O: [0.5, 0.03, 5]
+# Table 2: the kind of components 1 to 15 in each case
+cases: [HOBJGDCKNFLIEMA, OIEKNJGMLCDFABH, IFJLOKNGADMHECB]
+# Figures 1–3: the size of each subsystem, recovered from the printed unreliabilities
+subsystems:
+  - [4, 2, 3, 1, 2, 3]
+  - [5, 3, 4, 3]
+  - [1, 2, 2, 2, 1, 1, 1, 1, 1, 1, 1, 1]

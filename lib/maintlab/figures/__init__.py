@@ -1,0 +1,23 @@
+"""Plots, diagrams and notebook output, in one style."""
+
+from maintlab.figures.diagrams import block_diagram, delay_diagram, task_diagram
+from maintlab.figures.output import show_figure, show_table, show_text
+from maintlab.figures.plots import cost_curve, probability_plot, reliability_curve, renewal_timeline
+from maintlab.figures.style import COLOURS, GREY, log_axis, subplots
+
+__all__ = [
+    "COLOURS",
+    "GREY",
+    "block_diagram",
+    "cost_curve",
+    "delay_diagram",
+    "log_axis",
+    "probability_plot",
+    "reliability_curve",
+    "renewal_timeline",
+    "show_figure",
+    "show_table",
+    "show_text",
+    "subplots",
+    "task_diagram",
+]

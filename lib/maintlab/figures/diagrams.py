@@ -1,0 +1,80 @@
+"""Diagrams drawn from data: reliability blocks, delay times and task calendars."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
+
+from maintlab.figures.plots import short
+from maintlab.figures.style import COLOURS, GREY
+from maintlab.models.grouping import Intervals
+from maintlab.models.schedule import System
+
+
+def block_diagram(ax: Axes, system: System) -> None:
+    """The reliability block diagram: subsystems left to right, their components stacked."""
+    tallest, wire = max(map(len, system.subsystems.values())), {"color": GREY, "linewidth": 1}
+    for x, members in enumerate(system.subsystems.values()):
+        heights = (len(members) - 1) / 2 - np.arange(len(members))
+        for member, y in zip(members, heights, strict=True):
+            xs = x + np.array([-0.5, -0.38, -0.38, 0.38, 0.38, 0.5])
+            ax.plot(xs, [0, 0, y, y, 0, 0], **wire)  # type: ignore[arg-type]
+            ax.add_patch(Rectangle((x - 0.27, y - 0.33), 0.54, 0.66, fc="#e3f0f8", ec=COLOURS[0], zorder=3))
+            ax.text(x, y, short(system.names[member]), ha="center", va="center_baseline", zorder=4)
+    count = len(system.subsystems)
+    ax.plot([-0.5, count - 0.5], [0, 0], "o", color=GREY, markersize=4)
+    ax.set_xticks(range(count), [short(name) for name in system.subsystems])
+    ax.set(xlabel="Subsystem", yticks=[], ylim=(-tallest / 2, tallest / 2), frame_on=False)
+    ax.tick_params(length=0)
+
+
+def delay_diagram(
+    ax: Axes,
+    defects: Sequence[tuple[float, float]],
+    inspections: Mapping[str, float] | None = None,
+    perfect: bool = True,
+) -> None:
+    """An arc from each defect's arrival to its failure, cut short by a `perfect` inspection."""
+    inspections, turn = inspections or {}, np.linspace(0, np.pi, 200)
+    longest = max(end - start for start, end in defects)
+    for start, end in defects:
+        x, y = start + (end - start) * (1 - np.cos(turn)) / 2, (end - start) / longest * np.sin(turn)
+        stop = min((t for t in inspections.values() if perfect and start < t < end), default=end)
+        ax.plot(x[x <= stop], y[x <= stop], color=COLOURS[0], linewidth=1.4)
+        ax.plot(start, 0, "o", mfc="white", color="black", zorder=4, label="Defect arises")
+        if stop == end:
+            ax.plot(end, 0, "o", color=COLOURS[1], zorder=4, label="Failure")
+        else:
+            ax.plot(x[x > stop], y[x > stop], ":", color=GREY, linewidth=1)
+            ax.plot(stop, np.interp(stop, x, y), "X", color=COLOURS[2], markersize=9, label="Found")
+    for name, time in inspections.items():
+        ax.plot([time, time], [0, 1.1], "--", color=GREY, linewidth=1, zorder=1, label="Inspection")
+        ax.text(time, 1.13, name, ha="center")
+    ax.spines[["left"]].set_visible(False)
+    ax.spines["bottom"].set_position("zero")
+    ax.set(xticks=[], yticks=[], ylim=(-0.1, 1.3), xlabel="Time")
+    ax.margins(x=0.06)
+    _legend_once(ax)
+
+
+def task_diagram(ax: Axes, plan: Mapping[str, Intervals], horizon: float) -> None:
+    """One row per component, with its inspections and replacements up to `horizon`."""
+    for row, own in enumerate(plan.values()):
+        starts = np.arange(0, horizon * (1 + 1e-9), own.replace_every)
+        every = min(own.inspect_every, own.replace_every)
+        checks = np.add.outer(starts, np.arange(0, own.replace_every * (1 - 1e-9), every)[1:]).ravel()
+        checks = checks[checks <= horizon]
+        ax.axhline(row, color="#d8d8d8", linewidth=1, zorder=0)
+        ax.plot(checks, 0 * checks + row, "o", color=COLOURS[0], markersize=4, label="Inspection")
+        ax.plot(starts, 0 * starts + row, "s", color=COLOURS[1], markersize=8, label="Replacement")
+    ax.set_yticks(range(len(plan)), [short(name) for name in plan])
+    ax.set(xlim=(-0.02 * horizon, 1.02 * horizon), ylim=(len(plan) - 0.4, -0.6))
+    _legend_once(ax)
+
+
+def _legend_once(ax: Axes) -> None:
+    """One entry per label, in a row above the axes."""
+    handles, labels = ax.get_legend_handles_labels()
+    entries = dict(zip(labels, handles, strict=True))
+    ax.legend(entries.values(), entries, ncols=4, loc="lower right", bbox_to_anchor=(1, 1), borderpad=0)

@@ -1,0 +1,61 @@
+"""Notebook output that is safe for any text, and that nbval can compare."""
+
+import base64
+import io
+import warnings
+from collections.abc import Sequence
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+from IPython.display import display
+from matplotlib.figure import Figure
+
+from maintlab.text import html_table, number, plain_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def show_html(html: str, plain: str, metadata: dict[str, Any] | None = None) -> None:
+    """Display ready-made HTML, with Jupyter told not to read dollar signs as mathematics."""
+    wrapped = f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
+    display({"text/html": wrapped, "text/plain": plain}, raw=True, metadata=metadata)
+
+
+def show_text(text: str, kind: str = "") -> None:
+    """Display a paragraph. `kind` is a class for the exported page, such as "note"."""
+    show_html(f'<p class="{kind}">{escape(text)}</p>', text)
+
+
+def show_table(
+    table: "pd.DataFrame | Sequence[Sequence[object]]", caption: str = "", digits: int = 4
+) -> None:
+    """Display a DataFrame, or rows under a header row, to so many significant digits."""
+    if not isinstance(table, Sequence):
+        table = [[table.index.name or "", *table.columns], *table.itertuples(name=None)]
+
+    def text(cell: object) -> str:
+        if isinstance(cell, float):
+            return number(cell, digits) if cell == cell else ""
+        return cell if isinstance(cell, str) else str(cell)
+
+    rows = [[text(cell) for cell in row] for row in table]
+    show_html(html_table(rows, caption), f"{caption}\n{plain_table(rows)}".strip())
+
+
+def render(figure: Figure, kind: str = "png", dpi: int = 130) -> bytes:
+    """The figure as a PNG or SVG file, with no date or version in it."""
+    buffer = io.BytesIO()
+    metadata = {"Software": None} if kind == "png" else {"Date": None, "Creator": None}
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
+    return buffer.getvalue()
+
+
+def show_figure(figure: Figure, caption: str = "") -> None:
+    """Display a figure above its caption."""
+    data = {"image/png": base64.b64encode(render(figure)).decode(), "text/plain": "<Figure>"}
+    display(data, raw=True, metadata={"image/png": {"width": 720, "alt": caption}})
+    if caption:
+        show_text(caption, "caption")

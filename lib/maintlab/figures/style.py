@@ -1,0 +1,45 @@
+"""The one style: Okabe and Ito's colours, which colour-blind readers can tell apart."""
+
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from maintlab.text import number
+
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
+GREY = "#666666"
+_STYLE: Any = {
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.titlesize": 11,
+    "font.size": 10.5,
+    "legend.frameon": False,
+    "legend.fontsize": 10,
+    "lines.linewidth": 1.8,
+    "svg.hashsalt": "maintlab",
+    "text.parse_math": False,  # a name or a currency may hold dollar signs
+}
+
+
+def subplots(
+    rows: int = 1, columns: int = 1, *, height: float = 3.6, **options: Any
+) -> tuple[Figure, Any]:
+    """A figure and its axes, as `pyplot.subplots` gives them, in maintlab's style."""
+    mpl.rcParams.update(_STYLE)
+    figure = Figure(figsize=(7.2, height), layout="constrained")
+    return figure, figure.subplots(rows, columns, **options)
+
+
+def log_axis(axis: Axis) -> None:
+    """Make an axis logarithmic, with plain numbers as labels. Call it after plotting."""
+    axis.axes.set(**{f"{'x' if axis is axis.axes.xaxis else 'y'}scale": "log"})
+    low, high = axis.get_view_interval()
+    steps = (1,) if high > 2000 * low else (1, 2, 5) if high > 6 * low else range(1, 10)
+    axis.set_major_locator(LogLocator(subs=tuple(steps)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+    axis.set_minor_formatter(NullFormatter())

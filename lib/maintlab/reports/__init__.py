@@ -1,0 +1,1 @@
+"""Running notebooks with papermill, and turning them into offline pages and batches."""

@@ -1,0 +1,77 @@
+"""Executed notebooks as single HTML files that need no network: equations become MathML."""
+
+import re
+from functools import cache
+from html import unescape
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    loader = jinja2.PackageLoader("maintlab.reports")
+    return jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+
+
+def render_page(template: str, **values: object) -> str:
+    """Fill one of the page templates. Values are escaped."""
+    return _templates().get_template(template).render(**values)
+
+
+@cache
+def _markdown(source: str) -> Markup:
+    """The notebooks' own prose. Users' text never comes this way."""
+    import mistune
+    from latex2mathml.converter import convert
+
+    parser: Any = mistune.create_markdown(escape=False, plugins=["table", "math"])
+    parser.renderer.register("inline_math", lambda _, text: convert(text))
+    parser.renderer.register(
+        "block_math", lambda _, text: f'<div class="scroll">{convert(text, display="block")}</div>'
+    )
+    html = parser(source).replace("<table>", '<div class="scroll"><table class="prose">')
+    html = re.sub(r'(href="[\w./]+)\.ipynb"', r'\1.html"', html)
+    return Markup(html.replace("</table>", "</table></div>"))
+
+
+@cache
+def _code(source: str) -> Markup:
+    from pygments import highlight
+    from pygments.formatters import HtmlFormatter
+    from pygments.lexers import PythonLexer
+
+    return Markup(highlight(source, PythonLexer(), HtmlFormatter(cssclass="code")))
+
+
+def _output(output: Any) -> Markup:
+    data = output.get("data", {})
+    if "application/vnd.jupyter.widget-view+json" in data:
+        return Markup('<p class="note">The sliders work when this notebook runs in JupyterLab.</p>')
+    if "image/png" in data:
+        alt = output.metadata.get("image/png", {}).get("alt") or "A figure"
+        return Markup('<img alt="{}" src="data:image/png;base64,{}">').format(alt, data["image/png"])
+    if "text/html" in data:
+        return Markup(data["text/html"])
+    if output.output_type == "error":
+        return Markup('<pre class="failed">{}: {}</pre>').format(output.ename, output.evalue)
+    return Markup("<pre>{}</pre>").format(output.get("text") or data.get("text/plain", ""))
+
+
+def notebook_page(notebook: Any, hide_code: bool, home: str) -> tuple[str, str]:
+    """The title, from the first heading, and the page."""
+    parts = []
+    for cell in notebook.cells:
+        tags = cell.metadata.get("tags", [])
+        if cell.cell_type == "markdown" and "notebook-only" not in tags:
+            parts.append(_markdown(cell.source))
+        elif cell.cell_type == "code":
+            shown = [] if hide_code or "injected-parameters" in tags else [_code(cell.source)]
+            html = Markup("\n").join(shown + [_output(output) for output in cell.outputs])
+            folded = Markup("<details><summary>Worked solution</summary>{}</details>")
+            parts.append(folded.format(html) if "solution" in tags else html)
+    body = Markup("\n").join(parts)
+    heading = re.search(r"<h1>(.*?)</h1>", str(body), re.DOTALL)
+    title = unescape(heading[1]) if heading else "maintlab"
+    return title, render_page("notebook.html", title=title, body=body, home=home)

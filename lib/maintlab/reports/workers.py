@@ -1,0 +1,111 @@
+"""Spread jobs over local processes or a Dask cluster, a few at a time so that memory stays flat."""
+
+import atexit
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from itertools import islice
+from multiprocessing import connection
+from typing import TypeVar
+
+from maintlab.reports.kernel import Job, Outcome, run_job, stop_kernels
+from maintlab.validation import InputError
+
+Key = TypeVar("Key")
+
+
+def _start_worker(lifeline: connection.Connection) -> None:
+    """Tie a worker and its kernel to the parent: when the pipe closes, for any reason, both end."""
+
+    def watch() -> None:
+        connection.wait([lifeline])
+        stop_kernels()
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    atexit.register(stop_kernels)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _locally(jobs: Iterator[tuple[Key, Job]], workers: int) -> Iterator[tuple[Key, Outcome]]:
+    """Each worker is a pool of its own, so one that dies takes no other's job with it."""
+    context = multiprocessing.get_context("spawn")
+    lifeline, held = context.Pipe(duplex=False)
+    running: dict[Future[Outcome], tuple[ProcessPoolExecutor, Key, Job, bool]] = {}
+    pools: list[ProcessPoolExecutor] = []
+
+    def submit(pool: ProcessPoolExecutor | None, key: Key, job: Job, again: bool = False) -> None:
+        if pool is None:
+            pool = ProcessPoolExecutor(1, context, _start_worker, (lifeline,))
+            pools.append(pool)
+        try:
+            running[pool.submit(run_job, job)] = pool, key, job, again
+        except BrokenProcessPool:
+            submit(None, key, job, again)
+
+    try:
+        for key, job in islice(jobs, workers):
+            submit(None, key, job)
+        while running:
+            future = wait(running, return_when=FIRST_COMPLETED).done.pop()
+            pool, key, job, again = running.pop(future)
+            error = future.exception()
+            if isinstance(error, BrokenProcessPool) and not again:
+                submit(None, key, job, again=True)
+                continue
+            for following in islice(jobs, 1):
+                submit(pool, *following)
+            yield key, Outcome(f"the worker failed: {error!r}") if error else future.result()
+    finally:
+        held.close()
+        for pool in pools:
+            pool.shutdown(cancel_futures=True)
+
+
+def _on_cluster(jobs: Iterator[tuple[Key, Job]], address: str) -> Iterator[tuple[Key, Outcome]]:
+    """Dask reruns the jobs of a worker that is lost."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            '--scheduler needs Dask: in maintlab\'s folder, run pip install ".[cluster]"'
+        ) from None
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(f"--scheduler: no Dask scheduler answers at {address}") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=60)
+        except TimeoutError:
+            raise InputError(f"--scheduler: {address} has no workers; start `dask worker`") from None
+        keys, finished = {}, distributed.as_completed(loop=client.loop)
+        while True:
+            room = max(2 * sum(client.nthreads().values()), 2) - len(keys)
+            for key, job in islice(jobs, max(room, 0)):
+                future = client.submit(run_job, job, pure=False)
+                keys[future.key] = key
+                finished.add(future)
+            if not keys:
+                return
+            future = next(finished)
+            try:
+                outcome = future.result()
+            except Exception as error:
+                outcome = Outcome(f"the worker failed: {error!r}")
+            yield keys.pop(future.key), outcome
+
+
+def run_jobs(
+    jobs: Iterable[tuple[Key, Job]], workers: int | None = None, scheduler: str | None = None
+) -> Iterator[tuple[Key, Outcome]]:
+    """Each job's outcome as it finishes. Jobs are drawn only when a worker is nearly free."""
+    if scheduler:
+        return _on_cluster(iter(jobs), scheduler)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return _locally(iter(jobs), workers or min(cores or 1, 8))

@@ -1,0 +1,59 @@
+"""Numbers and tables as text, for the terminal, notebooks and spreadsheets."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+
+
+def number(value: float, digits: int = 4) -> str:
+    """`value` to so many significant digits, without an exponent at everyday sizes."""
+    if value == 0 or not 1e-6 <= abs(value) < 1e15:
+        return f"{value:.{digits}g}".replace("inf", "never")
+    text = f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def count(amount: int, noun: str) -> str:
+    """`1 failure`, `2 failures`."""
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def plain_table(rows: Sequence[Sequence[str]]) -> str:
+    """Aligned columns; the first row is the header."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def html_table(rows: Sequence[Sequence[str]], caption: str = "") -> str:
+    """A table that scrolls on a narrow screen. Cells are escaped unless they have `__html__`."""
+
+    def cells(row: Sequence[str], tag: str) -> str:
+        texts = (cell.__html__() if hasattr(cell, "__html__") else escape(cell) for cell in row)
+        return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in texts) + "</tr>"
+
+    title = f'<p class="caption">{escape(caption)}</p>' if caption else ""
+    body = "\n".join(cells(row, "td") for row in rows[1:])
+    return (
+        f'{title}<div class="scroll" style="overflow-x:auto"><table>'
+        f"<thead>{cells(rows[0], 'th')}</thead>\n<tbody>{body}</tbody></table></div>"
+    )
+
+
+def _inert(cell: object) -> object:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    if not isinstance(cell, str):
+        return cell
+    risky = cell.lstrip()[:1] in ("=", "+", "-", "@") or cell[:1] in ("\t", "\r")
+    return "'" + cell if risky else cell
+
+
+def csv_text(rows: Iterable[Mapping[str, object]]) -> str:
+    """A CSV with every key that any row has. Missing values are empty cells."""
+    rows, buffer = list(rows), io.StringIO()
+    columns = list(dict.fromkeys(key for row in rows for key in row))
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(map(_inert, columns))
+    writer.writerows([_inert(row.get(key)) for key in columns] for row in rows)
+    return buffer.getvalue()
