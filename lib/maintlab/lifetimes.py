@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 import scipy
 
 from maintlab.numerics import FloatArray, floats, gamma_function, gauss
-from maintlab.validation import InputError, check
+from maintlab.validation import InputError, check, suggest
 
 _TINY = 1e-300
 
@@ -103,7 +103,7 @@ class Weibull(Lifetime):
             return floats(self.scale * floats(cumulative_hazard) ** (1 / self.shape))
 
     def logpdf(self, time: ArrayLike) -> FloatArray:
-        power = scipy.special.xlogy(self.shape - 1, floats(time) / self.scale)
+        power = (self.shape - 1) * np.log(np.maximum(floats(time) / self.scale, _TINY))
         return floats(np.log(self.shape / self.scale) + power - self.cumulative_hazard(time))
 
     def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> FloatArray:
@@ -301,3 +301,10 @@ def as_lifetime(life: object, key: str = "life", *, array: bool = False) -> Life
         if not 0 < mean < 1e150:
             raise InputError(f"{key}: the mean life is infinite or nearly so; check the parameters")
     return life
+
+
+def family_named(dist: object) -> type[Lifetime]:
+    """The distribution that case files call `dist`, in any letter case."""
+    if (name := str(dist).strip().lower()) not in DISTRIBUTIONS:
+        raise InputError(f"dist: {name!r:.40} is unknown; {suggest(name, DISTRIBUTIONS)}")
+    return DISTRIBUTIONS[name]

@@ -52,7 +52,8 @@ def _inert(cell: object) -> object:
 def csv_text(rows: Iterable[Mapping[str, object]]) -> str:
     """A CSV with every key that any row has. Missing values are empty cells."""
     rows, buffer = list(rows), io.StringIO()
-    columns = list(dict.fromkeys(key for row in rows for key in row))
+    widest_first = sorted(rows, key=len, reverse=True)  # a failed row has few keys
+    columns = list(dict.fromkeys(key for row in widest_first for key in row))
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerow(map(_inert, columns))
     writer.writerows([_inert(row.get(key)) for key in columns] for row in rows)

@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 import numpy as np
@@ -10,6 +11,15 @@ import numpy as np
 
 class InputError(ValueError):
     """Input that maintlab cannot use. The message names the key or row, and the fix."""
+
+
+@contextmanager
+def within(prefix: str) -> Iterator[None]:
+    """Put `prefix`, such as a file's name, before the message of any InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{prefix}{error}") from None
 
 
 def check(

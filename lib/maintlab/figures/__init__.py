@@ -2,8 +2,8 @@
 
 from maintlab.figures.diagrams import block_diagram, delay_diagram, task_diagram
 from maintlab.figures.output import show_figure, show_table, show_text
-from maintlab.figures.plots import cost_curve, probability_plot, reliability_curve, renewal_timeline
-from maintlab.figures.style import COLOURS, GREY, log_axis, subplots
+from maintlab.figures.plots import cost_curve, reliability_curve, renewal_timeline
+from maintlab.figures.style import COLOURS, GREY, in_units, log_axis, subplots
 
 __all__ = [
     "COLOURS",
@@ -11,8 +11,8 @@ __all__ = [
     "block_diagram",
     "cost_curve",
     "delay_diagram",
+    "in_units",
     "log_axis",
-    "probability_plot",
     "reliability_curve",
     "renewal_timeline",
     "show_figure",

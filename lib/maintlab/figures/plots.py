@@ -57,21 +57,3 @@ def renewal_timeline(ax: Axes, system: System, actions: Sequence[Action]) -> Non
         ax.set_yticks(range(len(row)), [short(name) for name in row])
         ax.grid(axis="y", color="#e4e4e4")
     ax.set(xlim=(0, system.mission), ylim=(len(row) - 0.5, -0.5), ylabel="Component")
-
-
-def probability_plot(ax: Axes, life: Lifetime, times: FloatArray, survival: FloatArray) -> None:
-    """A fitted lifetime against Kaplan–Meier `survival`, on paper where a Weibull is straight."""
-    # Each point sits halfway up its step, which keeps the last failure on the paper.
-    middle = (survival + np.r_[np.exp(-life.cumulative_hazard(0)), survival[:-1]]) / 2
-    keep = np.unique(np.geomspace(1, len(times), 2000).round().astype(int) - 1)
-    keep = keep[middle[keep] > 0]
-    ages = np.geomspace(times[0] / 1.3, times[-1] * 1.3, 100)
-    ax.plot(ages, np.log(np.maximum(life.cumulative_hazard(ages), 1e-12)), label=f"Fitted {life.dist}")
-    heights = np.log(-np.log(middle[keep]))
-    ax.plot(times[keep], heights, "o", color=COLOURS[1], markersize=4, label="Kaplan–Meier")
-    shares = floats([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9, 0.999])
-    ax.set_yticks(np.log(-np.log1p(-shares)), [f"{100 * share:g}%" for share in shares])
-    ax.set(ylim=(heights.min() - 0.6, heights.max() + 0.6), ylabel="Share failed (Weibull scale)")
-    log_axis(ax.xaxis)
-    ax.grid(color="#e4e4e4")
-    ax.legend(loc="upper left")

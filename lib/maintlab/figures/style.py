@@ -43,3 +43,8 @@ def log_axis(axis: Axis) -> None:
     axis.set_major_locator(LogLocator(subs=tuple(steps)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
     axis.set_minor_formatter(NullFormatter())
+
+
+def in_units(label: str, unit: str) -> str:
+    """An axis label, with its unit if there is one."""
+    return f"{label} ({unit})" if unit else label

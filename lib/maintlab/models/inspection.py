@@ -11,11 +11,10 @@ from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from maintlab.lifetimes import Lifetime, as_lifetime
-from maintlab.numerics import FloatArray, floats, gauss
+from maintlab.numerics import FloatArray, floats, gauss, last_below_zero
 from maintlab.validation import InputError, check
 
 Objective: TypeAlias = Literal["downtime", "cost"]
@@ -204,19 +203,17 @@ def optimise(
     grid, values = _scan(plant, objective, step)
     padded = np.r_[np.inf, values, np.inf]
     dips = np.flatnonzero((values <= padded[:-2]) & (values <= padded[2:]))
-    candidates = [grid[0]]
-    for dip in dips[np.argsort(values[dips])][:3]:
-        around = np.log(grid[[max(dip - 1, 0), min(dip + 1, len(grid) - 1)]] / grid[dip])
-        found = scipy.optimize.minimize_scalar(
-            lambda x, centre=grid[dip]: float(rate(plant, centre * np.exp(x), objective)),
-            bounds=(around[0], around[1]),
-            method="bounded",
-            options={"xatol": 1e-7},
-        )
-        candidates.append(grid[dip] * np.exp(found.x))
+    dips = dips[np.argsort(values[dips])][:3]
+    lower, upper = grid[np.maximum(dips - 1, 0)], grid[np.minimum(dips + 1, len(grid) - 1)]
+
+    def slope(interval: FloatArray) -> FloatArray:
+        before, after = rate(plant, np.outer([1 - 1e-4, 1 + 1e-4], interval), objective)
+        return floats(after - before)
+
+    candidates = np.r_[last_below_zero(slope, lower, upper, 1e-8), grid[dips]]
     if step:
-        multiples = np.floor(floats(candidates) / step)
-        candidates = list(np.maximum(np.r_[multiples, multiples + 1], 1) * step)
+        multiples = np.floor(candidates / step)
+        candidates = np.maximum(np.r_[multiples, multiples + 1], 1) * step
     rates = rate(plant, candidates, objective)
     if rates.min() >= never * (1 - 1e-9):
         return evaluate(plant, np.inf)

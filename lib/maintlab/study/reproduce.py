@@ -26,8 +26,8 @@ def _lessons() -> dict[str, Job]:
 
 def reproduce(
     papers: Sequence[str], out: Path, course: bool = False, progress: Progress = silent
-) -> dict[str, str]:
-    """Build the study in `out`. Returns the cause of each failure, by notebook."""
+) -> tuple[Counter[str], dict[str, str]]:
+    """Build the study in `out`. Returns the count of each verdict, and the cause of each failure."""
     for paper in papers:
         if paper not in published.PAPERS:
             raise InputError(f"there is no paper {paper!r}; {suggest(paper, published.PAPERS)}")
@@ -51,15 +51,16 @@ def reproduce(
             | {"name": name, "tally": Counter(row["verdict"] for row in scores[name])}
             for name in papers
         ]
+        totals = Counter({v: sum(paper["tally"][v] for paper in summaries) for v in VERDICTS})
         index = render_page(
             "study.html",
             title="Four maintenance papers, recomputed",
             papers=summaries,
-            totals=sum((paper["tally"] for paper in summaries), Counter[str]()),
+            totals=totals,
             verdicts=VERDICTS,
             failures=failures,
             lessons={name: titles[name] for name in jobs if name not in papers},
         )
         table = csv_text(row for name in papers for row in scores[name])
         folder.write({"scorecard.csv": table.encode("utf-8-sig"), "index.html": index.encode()})
-    return failures
+    return totals, failures

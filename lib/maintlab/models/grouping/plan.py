@@ -6,7 +6,7 @@ same thing when the other intervals divide the longest.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
@@ -79,14 +79,18 @@ def setup_rate(components: Sequence[Component], plan: Sequence[Intervals]) -> fl
     return float(mean * parts / max(times))
 
 
-def evaluate(components: Sequence[Component], plan: Sequence[Intervals]) -> GroupPlan:
-    """The cost rates of a plan that gives each component its intervals."""
+def evaluate(
+    components: Sequence[Component],
+    plan: Sequence[Intervals],
+    alone: Callable[[Component, float, float], float] = cost_rate,
+) -> GroupPlan:
+    """The cost rates of a plan. `alone` is eq. 1, which a caller may pass with a cache."""
     check_components([part.name for part in components], MAX_COMPONENTS)
     if len(plan) != len(components):
         raise InputError("plan: give one pair of intervals for each component")
     unshared = own_setups = 0.0
     for part, own in zip(components, plan, strict=True):
-        unshared += cost_rate(part, own.inspect_every, own.replace_every)
+        unshared += alone(part, own.inspect_every, own.replace_every)
         visits = inspections(own.inspect_every, own.replace_every)
         own_setups += (visits * part.setup.inspection + part.setup.replacement) / own.replace_every
     shared = setup_rate(components, plan)

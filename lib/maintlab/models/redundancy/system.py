@@ -3,6 +3,7 @@
 The long-run cost rate is a cycle's expected cost over its expected length (renewal reward).
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -55,18 +56,24 @@ class RedundantSystem:
 
     def unreliability(self, age: ArrayLike) -> FloatArray:
         """F_S: fewer than `needed` units still work (eq. 1, where one is needed)."""
+        if self.needed == 1:  # the usual case has closed forms, and spares loading scipy.special
+            return self.life.cdf(age) ** self.units
         return scipy.special.betainc(self.units - self.needed + 1, self.needed, self.life.cdf(age))
 
     def reliability(self, age: ArrayLike) -> FloatArray:
         """R_S = 1 − F_S (eq. 2), with its digits kept in the tail."""
+        if self.needed == 1:
+            with np.errstate(divide="ignore"):
+                return -np.expm1(self.units * np.log1p(-self.life.sf(age)))
         return scipy.special.betainc(self.needed, self.units - self.needed + 1, self.life.sf(age))
 
     def density(self, age: ArrayLike) -> FloatArray:
         """f_S = dF_S/dt (eq. 3)."""
         spare = self.units - self.needed
-        ways = scipy.special.xlogy(spare, self.life.cdf(age)) - scipy.special.betaln(spare + 1, self.needed)
-        ways += scipy.special.xlogy(self.needed - 1, self.life.sf(age))
-        return floats(np.exp(ways + self.life.logpdf(age)))
+        ways = math.log(self.needed * math.comb(self.units, spare))
+        failed = spare * np.log(np.maximum(self.life.cdf(age), 1e-300))
+        working = (self.needed - 1) * np.log(np.maximum(self.life.sf(age), 1e-300))
+        return floats(np.exp(ways + failed + working + self.life.logpdf(age)))
 
     @cached_property
     def uptime_table(self) -> tuple[FloatArray, FloatArray]:

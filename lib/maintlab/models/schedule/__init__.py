@@ -3,7 +3,7 @@
 from maintlab.models.schedule.importance import importance
 from maintlab.models.schedule.periodic import evolve_periods, periodic_plan, search_periods
 from maintlab.models.schedule.program import best_periodic
-from maintlab.models.schedule.rule import Decision, paper_rule, rule_decisions, unit_cost_life
+from maintlab.models.schedule.rule import Decision, overhauls, paper_rule, rule_decisions, unit_cost_life
 from maintlab.models.schedule.search import best_schedule
 from maintlab.models.schedule.system import (
     Action,
@@ -29,6 +29,7 @@ __all__ = [
     "evolve_periods",
     "importance",
     "low_points",
+    "overhauls",
     "paper_rule",
     "periodic_plan",
     "reliability",

@@ -43,6 +43,22 @@ def periodic_plan(system: System, periods: Mapping[str, float]) -> Schedule:
     return replace(evaluate(system, actions), periods=dict(periods))
 
 
+def check_step(system: System, step: float) -> None:
+    """Refuse a step too fine to tabulate, or too coarse for any periodic plan to hold the floor."""
+    check("step", step, positive=True)
+    if len(system.names) * (system.mission / step) ** 2 > MAX_TABLE:
+        least = system.mission * np.sqrt(len(system.names) / MAX_TABLE)
+        raise InputError(
+            f"step: components × (mission / step)² is above {MAX_TABLE:,}; "
+            f"use a step of {least * 1.05:.2g} or more"
+        )
+    if system.risk(min(step, system.mission) - system.start) > system.budget:
+        raise InputError(
+            f"step: even renewing everything every {step:g} does not hold min_reliability; "
+            "shorten the step, or use method: best, which can also renew at the start"
+        )
+
+
 @dataclass(frozen=True)
 class PeriodTable:
     """Every choice of period, from one step up to never, at every date that can be a low point."""
@@ -54,23 +70,12 @@ class PeriodTable:
 
     @classmethod
     def build(cls, system: System, step: float) -> "PeriodTable":
-        """Tabulate `system`, or say why no periodic plan can work."""
-        check("step", step, positive=True)
-        if len(system.names) * (system.mission / step) ** 2 > MAX_TABLE:
-            least = system.mission * np.sqrt(len(system.names) / MAX_TABLE)
-            raise InputError(
-                f"step: components × (mission / step)² is above {MAX_TABLE:,}; "
-                f"use a step of {least * 1.05:.2g} or more"
-            )
+        """Tabulate `system`."""
+        check_step(system, step)
         dates = np.r_[_dates(system.mission, step), system.mission]
         periods = np.arange(1, len(dates) + 1)[:, None]
         last = (np.arange(len(dates)) // periods * periods * step)[..., None]
         ages = dates[:, None] - np.where(last > 0, last, system.start)
-        if system.risk(ages[0]).max() > system.budget:
-            raise InputError(
-                f"step: even renewing everything every {step:g} does not hold min_reliability; "
-                "shorten the step, or use method: best, which can also renew at the start"
-            )
         log_failed = np.log(np.maximum(system.unreliability(ages), 1e-30)).transpose(2, 0, 1)
         cost = np.outer(system.costs, (len(dates) - 1) // periods)
         return cls(system, step, cost, np.ascontiguousarray(log_failed))

@@ -73,3 +73,10 @@ def paper_rule(system: System, step: float | None = None) -> Schedule:
     """The schedule that the two-stage rule gives."""
     actions = [Action(row.time, row.component) for row in rule_decisions(system, step)]
     return checked(system, evaluate(system, actions))
+
+
+def overhauls(system: System) -> int:
+    """How often the simplest rule acts: renew everything whenever the floor is reached."""
+    first = float(system.floor_reached(system.start, 0))
+    life = float(system.floor_reached(np.zeros(len(system.names)), 0))
+    return 0 if first == np.inf else max(int(np.ceil((system.mission - first) / life - 1e-9)), 1)

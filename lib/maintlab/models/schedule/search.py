@@ -76,13 +76,14 @@ def _beam(system: System, best: Schedule, width: int, progress: Progress) -> Sch
     return replace(found, lower_bound=float(min(bound, found.total_cost)))
 
 
-def best_schedule(system: System, progress: Progress = silent) -> Schedule:
-    """The cheapest schedule found, never dearer than the paper's rule.
+def best_schedule(
+    system: System, progress: Progress = silent, start: Schedule | None = None
+) -> Schedule:
+    """The cheapest schedule found, never dearer than `start`, by default the paper's rule.
 
     The effort is set by the size of the problem, not by a clock, so the answer is repeatable.
     """
-    progress("Applying the paper's rule", 0)
-    best = paper_rule(system)
+    best = start or paper_rule(system)
     if not best.actions:
         return replace(best, lower_bound=0.0)
     best = index_schedule(system, best, progress)

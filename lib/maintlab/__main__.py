@@ -1,0 +1,6 @@
+"""`python -m maintlab`."""
+
+from maintlab.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,105 @@
+"""A user's file as text, in whatever encoding it was saved."""
+
+import codecs
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from maintlab.validation import InputError, suggest
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Another code page, misread as Western European, gives runs of accents or symbols inside words.
+_GARBLED = re.compile(r"[À-ÿ]{3}|[A-Za-z][¡-¯±³¹-¿×÷œŒŸ][a-z]|[\x80-\x9f\ufffdƒˆ˜†‡]")
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """What a table cannot always say for itself. Each is needed only if a message asks for it."""
+
+    decimal: str | None = None
+    dates: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in ("decimal", ("point", "comma")), ("dates", ("day-first", "month-first")):
+            if (value := getattr(self, name)) not in (None, *choices):
+                raise InputError(f"{name}: must be {' or '.join(choices)}, not {value!r}")
+        try:
+            "a".encode(self.encoding or "ascii")
+        except (LookupError, ValueError):
+            raise InputError(f"encoding: {self.encoding!r} is unknown; try cp1252") from None
+
+    @classmethod
+    def of(cls, stated: Mapping[str, str] | None) -> "TableOptions":
+        """The options in a dict."""
+        for key in stated or {}:
+            if key not in cls.__annotations__:
+                raise InputError(f"tables.{key}: unknown key; {suggest(key, cls.__annotations__)}")
+        return cls(**stated or {})
+
+
+def option(name: str, *values: str) -> str:
+    """How to set a table option, for a message."""
+    flags = " or ".join(f"--{name} {value}" for value in values)
+    return f"use {flags} (in a case file, tables: {{{name}: {values[0]}}})"
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """The file's content, unless it is over `limit` bytes."""
+    try:
+        with path.open("rb") as file:
+            content = b"" if (size := path.stat().st_size) > limit else file.read(limit + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}; check the path") from None
+    if max(size, len(content)) > limit:
+        raise InputError(f"is over the limit of {limit / 1e6:g} MB")
+    return content
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """A file's encoding. A legacy code page leaves no mark, so it is `guessed`."""
+
+    name: str
+    guessed: bool = False
+
+    @classmethod
+    def of(cls, content: bytes, stated: str | None = None) -> "Encoding":
+        """By byte-order mark, else as `stated`, else UTF-16, UTF-8 or Windows-1252 as they fit."""
+        head = content[:400]
+        name = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
+        if not name and head.count(0) > len(head) / 4:
+            name = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        if not name and (0 in head or head.startswith(b"%PDF")):
+            raise InputError("is not text; save it as UTF-8 text, or a table as .xlsx")
+        # Valid UTF-8 is never an accident, and one option covers all of a case's tables.
+        for candidate in [name] if name else ["utf-8", stated] if stated else ["utf-8"]:
+            try:
+                content.decode(candidate)
+            except UnicodeError:
+                continue
+            return cls(candidate)
+        if name or stated:
+            raise InputError(f"is not valid {name or stated} text; save it again as UTF-8")
+        return cls("cp1252", guessed=True)
+
+    def doubt(self, text: str, content: bytes, fix: str) -> str:
+        """A note if `text` depends on a guess; an error if the guess looks wrong."""
+        if not self.guessed or text.isascii():
+            return ""
+        if garbled := _GARBLED.search(text):
+            from charset_normalizer import from_bytes
+
+            likely = from_bytes(content[:100_000]).best()
+            hint = f", perhaps {likely.encoding}" if likely else ""
+            sample = text[max(garbled.start() - 10, 0) : garbled.end() + 10]
+            raise InputError(f"{sample!r} is in an unknown code page{hint}; {fix}")
+        return f"It was read as Windows-1252. If accents look wrong, {fix}."

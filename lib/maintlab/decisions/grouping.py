@@ -1,0 +1,101 @@
+"""Which inspection and replacement intervals share the most set-ups for the least harm."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from maintlab.cases.case import GroupingCase
+from maintlab.decisions.result import Result, money_rate, percent, saving, shared_fields, span
+from maintlab.decisions.uncertainty import interval, resampled
+from maintlab.models import grouping
+from maintlab.models.grouping import Intervals
+from maintlab.numerics import Progress
+from maintlab.summary import Part
+from maintlab.text import number
+
+
+def plan_pricer() -> Callable[[GroupingCase, Sequence[Intervals]], float]:
+    """What a plan costs if the truth is some case. Unchanged components are solved only once."""
+    alone = lru_cache(4096)(grouping.cost_rate)
+    return lambda case, plan: grouping.evaluate(case.components, plan, alone).cost_rate
+
+
+@dataclass(frozen=True)
+class Task:
+    """One component's intervals. An infinite `inspect_every` means never."""
+
+    component: str
+    inspect_every: float
+    replace_every: float
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class GroupingResult(Result):
+    """The keys are described in docs/grouping.md."""
+
+    cost_rate: float
+    unshared_cost_rate: float
+    best_ungrouped_cost_rate: float
+    plan: tuple[Task, ...]
+    _intervals: tuple[Intervals, ...]
+    _case: GroupingCase
+
+    def _advice(self) -> list[Part]:
+        case = self._case
+        rows = [[t.component, span(case, t.inspect_every, 8), span(case, t.replace_every, 8)] for t in self.plan]
+        shortest = min(min(task.inspect_every, task.replace_every) for task in self.plan)
+        change = f"saves {percent(self.saving)}" if self.saving >= 0 else f"costs {percent(-self.saving)} more"
+        parts: list[Part] = [
+            ("The given plan" if case.plan else f"Group the work as below, with the most frequent task every {span(case, shortest, 8)}. This")
+            + f" costs {money_rate(case, self.cost_rate)}.",
+            f"That {change} against giving each component its own best intervals and its own set-ups "
+            f"({number(self.best_ungrouped_cost_rate, 5)})."
+            + ("" if case.plan else " It is the best plan found, not proven optimal."),
+            [["Component", "Inspect every", "Replace every"], *rows],
+        ]
+        if self.on_bound:
+            parts.append(
+                f"On a bound of the search: {', '.join(self.on_bound)}. A longer "
+                "max_replacement_interval or a shorter step might cost less."
+            )
+        return parts
+
+    def _doubts(self, spread: dict[str, Any]) -> str:
+        (cheap, dear), (low, high) = spread["cost_rate"], spread["saving"]
+        return (
+            f"Over the resampled lifetimes, this plan costs {number(cheap, 5)} to "
+            f"{money_rate(self._case, dear)}, and saves {percent(low)} to {percent(high)} (95%)."
+        )
+
+
+def _uncertainty(
+    case: GroupingCase, plan: Sequence[Intervals], apart: Sequence[Intervals], progress: Progress
+) -> dict[str, Any]:
+    price, alone = plan_pricer(), lru_cache(4096)(grouping.cost_rate)
+
+    def measure(other: GroupingCase) -> tuple[float, float]:
+        rate, pairs = price(other, plan), zip(other.components, apart, strict=True)
+        return rate, saving(rate, sum(alone(p, own.inspect_every, own.replace_every) for p, own in pairs))
+
+    rows = resampled(case, measure, 199, progress)
+    return {"resamples": len(rows), **dict(zip(("cost_rate", "saving"), map(interval, rows.T), strict=True))}
+
+
+def decide(case: GroupingCase, progress: Progress) -> GroupingResult:
+    """The best plan found for Bai et al.'s eq. 10, or the cost of a given one."""
+    given = grouping.evaluate(case.components, case.plan) if case.plan else None
+    table = grouping.CostTable.build(case.components, case.max_replacement_interval, case.step, progress)
+    plan, (apart, ungrouped) = given or grouping.optimise(table, progress), grouping.best_ungrouped(table)
+    pairs = zip(case.components, plan.intervals, strict=True)
+    return GroupingResult(
+        **shared_fields(case),
+        cost_rate=plan.cost_rate,
+        unshared_cost_rate=plan.unshared_cost_rate,
+        best_ungrouped_cost_rate=ungrouped,
+        plan=tuple(Task(part.name, own.inspect_every, own.replace_every) for part, own in pairs),
+        saving=saving(plan.cost_rate, ungrouped),
+        on_bound=plan.on_bound,
+        uncertainty=_uncertainty(case, plan.intervals, apart, progress) if case.fits else None,
+        _intervals=plan.intervals,
+    )

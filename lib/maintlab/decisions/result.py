@@ -1,0 +1,96 @@
+"""What the results of all four models share."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from maintlab.cases.case import Case, place_name
+from maintlab.summary import Part, Summary
+from maintlab.text import number
+
+if TYPE_CHECKING:
+    from maintlab.fitting.fit import Fit
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result(Summary):
+    """A recommendation. Its attributes are the result keys; `solve` describes them."""
+
+    name: str
+    model: str
+    saving: float
+    on_bound: tuple[str, ...] = ()
+    uncertainty: dict[str, Any] | None = None
+    fits: dict[str, "Fit"]
+    _case: Case
+
+    @abstractmethod
+    def _advice(self) -> list[Part]:
+        """The decision in a sentence, then its saving, then any details."""
+
+    @abstractmethod
+    def _doubts(self, spread: dict[str, Any]) -> str:
+        """The `uncertainty` in words."""
+
+    def _parts(self) -> list[Part]:
+        parts = self._advice()
+        for place, fit in self._case.fits.items():
+            if len(self.fits) <= 5:
+                parts.append(f"{self._case.files[place].name}: {fit._brief()}")
+        return parts + ([self._doubts(self.uncertainty)] if self.uncertainty else [])
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys that `maintlab solve --json` prints. "Never" is None."""
+        keys = super().to_dict()
+        shared = {key: keys.pop(key) for key in ("saving", "on_bound", "uncertainty", "fits", "notes")}
+        return keys | shared
+
+
+def shared_fields(case: Case) -> dict[str, Any]:
+    """The fields of a result that come straight from its case."""
+    fits = {place_name(case.keys, place) or "log": fit for place, fit in case.fits.items()}
+    files = dict.fromkeys((case.files[place].name, fit) for place, fit in case.fits.items())
+    notes = case.notes + tuple(f"{name}: {note}" for name, fit in files for note in fit.notes)
+    return {"name": case.name, "model": case.model, "fits": fits, "notes": notes, "_case": case}
+
+
+def saving(cost: float, alternative: float) -> float:
+    """The share of the alternative's cost that is saved."""
+    return float(1 - cost / alternative) if alternative > 0 else 0.0
+
+
+def percent(share: float) -> str:
+    """A share as a percentage that never rounds a small gain to nothing."""
+    return f"{share:.1%}" if abs(share) >= 1e-3 or abs(share) < 1e-9 else f"{share:.3%}"
+
+
+def span(case: Case, time: float, digits: int = 4) -> str:
+    """`493 hours`."""
+    return "never" if time == float("inf") else f"{number(time, digits)} {case.time_unit}".strip()
+
+
+def money(case: Case, amount: float) -> str:
+    """`1,200 EUR`."""
+    return f"{number(amount, 5)} {case.currency}".strip()
+
+
+def per_time(case: Case) -> str:
+    """`per hour`, from the unit `hours`."""
+    first, _, rest = (case.time_unit or "unit time").partition(" ")
+    if rest and first in ("million", "thousand", "millions", "thousands"):
+        return f"per {first.removesuffix('s')} {rest.removeprefix('of ')}"
+    unit = case.time_unit or "unit time"
+    return f"per {unit.removesuffix('s') if len(unit) > 3 or unit == 'hrs' else unit}"
+
+
+def money_rate(case: Case, rate: float) -> str:
+    """`3.46 EUR per hour`."""
+    return f"{money(case, rate)} {per_time(case)}"
+
+
+def between(case: Case, ends: tuple[float, float]) -> str:
+    """`400 to 600 hours`, `400 hours to never`, or one value."""
+    low, high = ends
+    if number(low, 3) == number(high, 3):
+        return span(case, low, 3)
+    return f"{span(case, low, 3) if high == float('inf') else number(low, 3)} to {span(case, high, 3)}"

@@ -1,0 +1,110 @@
+"""Which components to renew, and when, to hold a reliability floor."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from maintlab.cases.case import ScheduleCase
+from maintlab.decisions.result import Result, money, percent, saving, shared_fields, span
+from maintlab.decisions.uncertainty import interval, resampled
+from maintlab.models import schedule
+from maintlab.models.schedule import Action
+from maintlab.numerics import Progress
+from maintlab.summary import Part
+from maintlab.text import count, number
+
+
+def lowest_reliability(case: ScheduleCase, actions: tuple[Action, ...]) -> float:
+    """How low the plan lets reliability fall, if the truth is `case`."""
+    return schedule.evaluate(case.system, actions).lowest_reliability
+
+
+def _no_later(time: float) -> str:
+    """A time to five digits, rounded down: acting late would break the floor."""
+    unit = 10.0 ** (math.floor(math.log10(time)) - 4) if time else 1
+    return number(math.floor(time / unit + 1e-9) * unit, 5)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ScheduleResult(Result):
+    """The keys are described in docs/schedule.md."""
+
+    total_cost: float
+    actions: tuple[Action, ...]
+    lowest_reliability: float
+    proven_optimal: bool
+    lower_bound: float | None
+    gap: float | None
+    periods: dict[str, float] | None
+    paper_rule_cost: float
+    overhaul_cost: float
+    _case: ScheduleCase
+
+    def _standing(self) -> str:
+        kind = "periodic plan" if self.periods else "plan"
+        if self.proven_optimal:
+            return f"It is proven optimal: no {kind} costs less."
+        if self._case.method == "paper":
+            return "It follows Wang & Lin's rule; method: best usually costs less."
+        bound = f" No {kind} costs under {number(self.lower_bound)}, a gap of {self.gap:.0%}." if self.lower_bound else ""
+        return f"It is the best found, not proven optimal.{bound}"
+
+    def _advice(self) -> list[Part]:
+        case, system = self._case, self._case.system
+        holds = f"stays at or above {system.min_reliability:g} for {span(case, system.mission)}"
+        if not self.actions:
+            return [f"Renew nothing: reliability {holds}.", f"It ends at {self.lowest_reliability:.4f}."]
+        change = f"saves {percent(self.saving)}" if self.saving >= 0 else f"costs {percent(-self.saving)} more"
+        rule = "" if case.method == "paper" else f" Wang & Lin's rule costs {number(self.paper_rule_cost, 5)}."
+        unit = f" ({case.time_unit})" if case.time_unit else ""
+        if self.periods:
+            rows = [[name, number(period, 8)] for name, period in self.periods.items()]
+            table = [["Component", f"Renew every{unit}"], *rows]
+        else:
+            table = [[f"By time{unit}", "Renew"], *([_no_later(a.time), a.component] for a in self.actions)]
+        return [
+            f"Make {count(len(self.actions), 'renewal')}, for {money(case, self.total_cost)} in all. Reliability then {holds}.",
+            f"This {change} against renewing everything whenever the floor is reached "
+            f"({number(self.overhaul_cost, 5)}).{rule} {self._standing()}",
+            table,
+        ]
+
+    def _doubts(self, spread: dict[str, Any]) -> str:
+        low, high = spread["lowest_reliability"]
+        return (
+            f"Over the resampled lifetimes, this plan's lowest reliability is {low:.4f} to {high:.4f} "
+            f"(95%), and it holds the floor in {spread['holds_floor']:.0%} of them. For a margin, "
+            "raise min_reliability."
+        )
+
+
+def _uncertainty(case: ScheduleCase, actions: tuple[Action, ...], progress: Progress) -> dict[str, Any]:
+    lows = resampled(case, lambda other: [lowest_reliability(other, actions)], 199, progress)[:, 0]
+    holds = float((lows >= case.system.min_reliability).mean())
+    return {"resamples": len(lows), "lowest_reliability": interval(lows), "holds_floor": holds}
+
+
+def decide(case: ScheduleCase, progress: Progress) -> ScheduleResult:
+    """The schedule that the case's method gives."""
+    system = case.system
+    progress("Applying the paper's rule", 0)
+    plan = rule = schedule.paper_rule(system, case.step if case.method == "paper" else None)
+    if case.method == "best":
+        plan = schedule.best_schedule(system, progress, rule)
+    elif case.method == "periodic":
+        plan = schedule.best_periodic(system, case.step or 1, case.time_limit, progress)
+    overhaul = schedule.overhauls(system) * float(system.costs.sum())
+    return ScheduleResult(
+        **shared_fields(case),
+        total_cost=float(plan.total_cost),
+        actions=plan.actions,
+        lowest_reliability=plan.lowest_reliability,
+        proven_optimal=plan.proven_optimal,
+        lower_bound=plan.lower_bound,
+        gap=None if plan.lower_bound is None else saving(plan.lower_bound, plan.total_cost),
+        periods=None if plan.periods is None else dict.fromkeys(system.names, math.inf) | plan.periods,
+        paper_rule_cost=float(rule.total_cost),
+        overhaul_cost=overhaul,
+        saving=saving(plan.total_cost, overhaul),
+        uncertainty=_uncertainty(case, plan.actions, progress) if case.fits else None,
+    )

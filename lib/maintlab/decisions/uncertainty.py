@@ -1,0 +1,96 @@
+"""How sure a recommendation is: over resampled records, and over each input in turn."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import numpy as np
+
+from maintlab.cases.case import Case, Place, place_name
+from maintlab.cases.keys import KEYS, TEXT_KEYS
+from maintlab.numerics import FloatArray, Progress, floats, last_below_zero
+from maintlab.validation import InputError
+
+Kind = TypeVar("Kind", bound=Case)
+_SETTINGS = {"model", "seed", "tables", "units", "needed", "step", "time_limit", "interval", "mission"}
+_SETTINGS |= {"min_reliability", "max_replacement_interval", "inspect_every", "replace_every"}
+
+
+def resampled(
+    case: Kind, measure: Callable[[Kind], Sequence[float]], count: int, progress: Progress
+) -> FloatArray:
+    """Rows of `measure`, for copies of the case whose fits are refitted to resampled records.
+
+    Lifetimes that come from one file move together. A copy too extreme to solve is left out.
+    """
+    order = {fit: position for position, fit in enumerate(dict.fromkeys(case.fits.values()))}
+    draws = {fit: fit._resample(count, case.seed * len(order) + i, progress) for fit, i in order.items()}
+    rows = []
+    for done in range(count):
+        progress("Solving the resampled cases", done / count)
+        with suppress(InputError):
+            rows.append(measure(case.varied({at: draws[fit][done] for at, fit in case.fits.items()})))
+    if len(rows) < count / 2:
+        raise InputError("fit: the records leave the parameters too uncertain to plan with; add records")
+    return floats(rows)
+
+
+def interval(values: FloatArray) -> tuple[float, float]:
+    """The central 95% of `values`, which may hold inf."""
+    ordered, tail = np.sort(values), max(round(0.025 * (len(values) + 1)) - 1, 0)
+    return float(ordered[tail]), float(ordered[-1 - tail])
+
+
+def near_best(rate: Callable[[FloatArray], FloatArray], best: float, typical: float) -> tuple[float, float]:
+    """The range around `best` (which may be inf) in which `rate` is within 1% of its least."""
+    limit = 1.01 * float(rate(floats(best)))
+    ends, centre = [], best if best < np.inf else 1e3 * typical
+    for factor in 0.5, 2.0:
+        inside = centre
+        for _ in range(30):
+            if rate(floats(inside * factor)) > limit:
+                sign, bracket = np.sign(factor - 1), sorted([inside, inside * factor])
+                ends.append(float(last_below_zero(lambda t, s=sign: s * (rate(t) - limit), *bracket, 1e-6)))  # type: ignore[misc]
+                break
+            inside *= factor
+            if inside < 1e-4 * min(best, typical):
+                ends.append(0.0)
+                break
+        else:
+            ends.append(np.inf)
+    return ends[0], ends[1]
+
+
+def _numbers(values: Any, tree: Any, above: Place = ()) -> Iterator[tuple[Place, float]]:
+    if isinstance(values, list | tuple):
+        for position, item in enumerate(values):
+            yield from _numbers(item, tree[0], (*above, position))
+    elif isinstance(values, Mapping):
+        for key in (key for key in values if key not in _SETTINGS | TEXT_KEYS):
+            yield from _numbers(values[key], tree[key], (*above, key))
+    elif isinstance(values, str | int | float) and float(values):
+        yield above, float(values)
+
+
+def sensitivities(case: Kind, measure: Callable[[Kind], float]) -> dict[str, tuple[float, float]]:
+    """`measure` with each input 10% lower and 10% higher, largest effect first.
+
+    Where that would leave an input's range it is nan. In a large system, like inputs of all
+    components move together.
+    """
+    groups: dict[str, dict[Place, float]] = {}
+    many = len(case.keys.get("components", ())) > 30
+    for place, value in _numbers(case.keys, KEYS[case.model]):
+        name = place_name(case.keys, place).removeprefix("components.")
+        groups.setdefault("every " + ".".join(map(str, place[2:])) if many else name, {})[place] = value
+
+    def changed(values: dict[Place, float], factor: float) -> float:
+        try:
+            return measure(case.varied({place: factor * x for place, x in values.items()}))
+        except InputError:
+            return np.nan
+
+    base = measure(case)
+    effects = {name: (changed(values, 0.9), changed(values, 1.1)) for name, values in groups.items()}
+    sizes = {name: np.nan_to_num(abs(floats(pair) - base)).max() for name, pair in effects.items()}
+    return {name: effects[name] for name in sorted(sizes, key=lambda n: -float(f"{sizes[n]:.8g}")) if sizes[name] > 1e-9 * base}

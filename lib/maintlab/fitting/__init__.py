@@ -1,0 +1,1 @@
+"""Parameters from failure records and maintenance logs, by maximum likelihood."""

@@ -1,0 +1,50 @@
+"""What the commands write to a terminal: safe text, and progress."""
+
+import re
+import sys
+import time
+from typing import Any, Self
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def say(text: str, *, error: bool = False) -> None:
+    """Print `text`, without any control characters that a name may have brought."""
+    print(_CONTROL.sub("\ufffd", text), file=sys.stderr if error else sys.stdout, flush=True)
+
+
+class ProgressBar:
+    """A `Progress` on standard error that appears once work has taken `after` seconds.
+
+    In a terminal it is a bar. In a log it is a line, at most every few seconds.
+    """
+
+    def __init__(self, after: float = 1.0) -> None:
+        self._due = time.monotonic() + after
+        self._bar: Any = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar:
+            self._bar.stop()
+
+    def __call__(self, stage: str, done: float) -> None:
+        if (now := time.monotonic()) < self._due:
+            return
+        if not sys.stderr.isatty():
+            self._due = now + 3
+            say(f"[{'#' * int(20 * done):<20}] {done:4.0%} {stage}", error=True)
+            return
+        if not self._bar:
+            from rich import console, progress
+
+            columns = progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeElapsedColumn()
+            label = progress.TextColumn("{task.description}", markup=False)
+            self._bar = progress.Progress(*columns, label, console=console.Console(stderr=True), transient=True, redirect_stdout=False)
+            self._bar.add_task(stage, total=1.001)
+            self._bar.start()
+            self._bar.console.show_cursor()  # a kill would leave it hidden
+        self._due = now + 0.05
+        self._bar.update(0, description=_CONTROL.sub(" ", stage), completed=done)

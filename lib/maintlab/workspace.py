@@ -1,0 +1,43 @@
+"""`maintlab init`: a working copy of the notebooks and examples."""
+
+import json
+from pathlib import Path
+
+from maintlab import bundle
+from maintlab.validation import InputError
+
+
+def for_students(content: bytes) -> bytes:
+    """A lesson without the cells tagged `solution`, and so without their outputs."""
+    notebook = json.loads(content)
+    notebook["cells"] = [c for c in notebook["cells"] if "solution" not in c["metadata"].get("tags", [])]
+    return (json.dumps(notebook, indent=1, ensure_ascii=False) + "\n").encode()
+
+
+def init(folder: Path, student: bool = False) -> tuple[list[Path], list[Path]]:
+    """Copy what `folder` lacks. Returns the files written, and those that were there already."""
+    sources = {Path("notebooks", p.parent.name, p.name): p for p in bundle.NOTEBOOKS.glob("*/*.ipynb")}
+    sources |= {Path("examples", p.name): p for p in bundle.EXAMPLES.iterdir() if p.is_file()}
+    written, kept = [], []
+    for name, source in sorted(sources.items()):
+        target, content = folder / name, source.read_bytes()
+        if target.exists() or target.is_symlink():
+            kept.append(name)
+            continue
+        write_file(target, for_students(content) if student and source.suffix == ".ipynb" else content)
+        written.append(name)
+    return written, kept
+
+
+def write_file(path: Path, content: bytes) -> None:
+    """Write a whole file or none of it."""
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            partial.write_bytes(content)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
