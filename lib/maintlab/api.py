@@ -99,7 +99,8 @@ def fit_lifetime(
 
     Examples
     --------
-    >>> fit = fit_lifetime([1, 2, 3, 4, 5, 6], [1, 1, 1, 1, 1, 0], count=[1] * 5 + [100], dist="weibull")
+    >>> time, event = [1, 2, 3, 4, 5, 6], [1, 1, 1, 1, 1, 0]
+    >>> fit = fit_lifetime(time, event, count=[1, 1, 1, 1, 1, 100], dist="weibull")
     >>> round(fit.life.shape, 6), round(fit.life.scale, 4)
     (1.215545, 71.8322)
     """
@@ -117,7 +118,10 @@ def fit_lifetime(
 
 
 def fit_inspections(
-    log: "pd.DataFrame | FilePath", *, dist: str = "exponential", tables: Mapping[str, str] | None = None
+    log: "pd.DataFrame | FilePath",
+    *,
+    dist: str = "exponential",
+    tables: Mapping[str, str] | None = None,
 ) -> "InspectionFit":
     """Fit Wang's delay-time model to a maintenance log.
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 import scipy
+from numpy.typing import ArrayLike
 
 from maintlab.numerics import FloatArray, floats, gamma_function, gauss
 from maintlab.validation import InputError, check, suggest
@@ -165,7 +165,7 @@ class Gamma(Lifetime):
         failed = scipy.special.gammainc(self.shape, x)
         with np.errstate(divide="ignore"):  # each form keeps its digits in its own tail
             late = -np.log(scipy.special.gammaincc(self.shape, x))
-            return np.where(failed < 0.5, -np.log1p(-failed), late)
+            return floats(np.where(failed < 0.5, -np.log1p(-failed), late))
 
     def age_at(self, cumulative_hazard: ArrayLike) -> FloatArray:
         h = floats(cumulative_hazard)

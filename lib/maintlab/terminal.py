@@ -40,9 +40,19 @@ class ProgressBar:
         if not self._bar:
             from rich import console, progress
 
-            columns = progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeElapsedColumn()
+            columns = (
+                progress.BarColumn(),
+                progress.TaskProgressColumn(),
+                progress.TimeElapsedColumn(),
+            )
             label = progress.TextColumn("{task.description}", markup=False)
-            self._bar = progress.Progress(*columns, label, console=console.Console(stderr=True), transient=True, redirect_stdout=False)
+            self._bar = progress.Progress(
+                *columns,
+                label,
+                console=console.Console(stderr=True),
+                transient=True,
+                redirect_stdout=False,
+            )
             self._bar.add_task(stage, total=1.001)
             self._bar.start()
             self._bar.console.show_cursor()  # a kill would leave it hidden

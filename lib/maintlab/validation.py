@@ -51,7 +51,11 @@ def check(
 
 def check_count(key: str, value: object, at_most: int) -> None:
     """Require a whole number from 1 to `at_most`."""
-    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not 0 < value <= at_most:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | np.integer)
+        or not 0 < value <= at_most
+    ):
         raise InputError(f"{key}: must be a whole number from 1 to {at_most:,}, not {value!r}")
 
 

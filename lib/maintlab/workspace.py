@@ -10,21 +10,29 @@ from maintlab.validation import InputError
 def for_students(content: bytes) -> bytes:
     """A lesson without the cells tagged `solution`, and so without their outputs."""
     notebook = json.loads(content)
-    notebook["cells"] = [c for c in notebook["cells"] if "solution" not in c["metadata"].get("tags", [])]
+    notebook["cells"] = [
+        c for c in notebook["cells"] if "solution" not in c["metadata"].get("tags", [])
+    ]
     return (json.dumps(notebook, indent=1, ensure_ascii=False) + "\n").encode()
 
 
 def init(folder: Path, student: bool = False) -> tuple[list[Path], list[Path]]:
     """Copy what `folder` lacks. Returns the files written, and those that were there already."""
-    sources = {Path("notebooks", p.parent.name, p.name): p for p in bundle.NOTEBOOKS.glob("*/*.ipynb")}
-    sources |= {Path("examples", p.name): p for p in bundle.EXAMPLES.iterdir() if p.is_file()}
+    sources = {
+        Path("notebooks", p.parent.name, p.name): p for p in bundle.NOTEBOOKS.glob("*/*.ipynb")
+    }
+    sources |= {
+        "examples" / p.relative_to(bundle.EXAMPLES): p for p in bundle.EXAMPLES.rglob("*.*")
+    }
     written, kept = [], []
     for name, source in sorted(sources.items()):
         target, content = folder / name, source.read_bytes()
         if target.exists() or target.is_symlink():
             kept.append(name)
             continue
-        write_file(target, for_students(content) if student and source.suffix == ".ipynb" else content)
+        write_file(
+            target, for_students(content) if student and source.suffix == ".ipynb" else content
+        )
         written.append(name)
     return written, kept
 

@@ -24,9 +24,10 @@ def with_value(keys: Any, place: Place, value: Any) -> Any:
     if not place:
         return {**keys, **value}
     first, rest = place[0], place[1:]
-    copy = list(keys) if isinstance(first, int) else dict(keys if isinstance(keys, Mapping) else {})
-    inner = copy[first] if isinstance(first, int) else copy.get(first)  # type: ignore[attr-defined,call-overload]
-    copy[first] = with_value(inner, rest, value) if rest else value  # type: ignore[call-overload,index]
+    listed = isinstance(first, int)
+    copy: Any = list(keys) if listed else dict(keys if isinstance(keys, Mapping) else {})
+    inner = copy[first] if listed else copy.get(first)
+    copy[first] = with_value(inner, rest, value) if rest else value
     return copy
 
 
@@ -39,7 +40,9 @@ def component_sections(root: Section) -> Iterator[tuple[str, Section]]:
     """Each component, and the words that begin a message about it."""
     items = root.values.get("components")
     if not isinstance(items, list | tuple) or not all(isinstance(item, Mapping) for item in items):
-        raise InputError("components: must be a list of components with their keys, or a table's path")
+        raise InputError(
+            "components: must be a list of components with their keys, or a table's path"
+        )
     for position, item in enumerate(items, 1):
         name = item.get("name")
         yield f"component {position if name is None else repr(str(name))}: ", Section(item)
@@ -47,7 +50,7 @@ def component_sections(root: Section) -> Iterator[tuple[str, Section]]:
 
 @dataclass(frozen=True, kw_only=True)
 class Case(ABC):
-    """`keys` has fitted parameters in place of the records, and `source` still names the `files`."""
+    """`keys` has fitted parameters in place of records; `source` still names the `files`."""
 
     model: ClassVar[str]
     keys: Mapping[str, Any]
@@ -96,8 +99,14 @@ class RedundancyCase(Case):
 
     @classmethod
     def _inputs(cls, root: Section) -> dict[str, Any]:
-        costs, wear, needed = root.section("costs"), root.section("repairs", False), root.whole("needed", 1)
-        repairs = redundancy.Repairs(wear.number("cost_growth", 1.0), wear.number("life_factor", 1.0))
+        costs, wear, needed = (
+            root.section("costs"),
+            root.section("repairs", False),
+            root.whole("needed", 1),
+        )
+        repairs = redundancy.Repairs(
+            wear.number("cost_growth", 1.0), wear.number("life_factor", 1.0)
+        )
         system = redundancy.RedundantSystem(
             root.life("life"),
             costs.number("preventive"),
@@ -115,7 +124,9 @@ def _ramp(root: Section, key: str) -> inspection.Ramp:
         return inspection.Ramp(root.number(key))
     own = root.section(key)
     drop = own.number("drop", 0.0)
-    return inspection.Ramp(own.number("limit"), drop, own.number("speed") if drop else own.number("speed", 0.0))
+    return inspection.Ramp(
+        own.number("limit"), drop, own.number("speed") if drop else own.number("speed", 0.0)
+    )
 
 
 def _per_event(own: Section) -> inspection.PerEvent:
@@ -136,7 +147,9 @@ class InspectionCase(Case):
     def _inputs(cls, root: Section) -> dict[str, Any]:
         objective = root.choice("objective", ("downtime", "cost"), "downtime")
         if objective == "cost" and "costs" not in root:
-            raise InputError("costs: the objective is cost, so add costs: {failure, inspection, repair}")
+            raise InputError(
+                "costs: the objective is cost, so add costs: {failure, inspection, repair}"
+            )
         timed = "downtime" in root or objective == "downtime"
         plant = inspection.Plant(
             _ramp(root, "defect_rate"),
@@ -147,7 +160,12 @@ class InspectionCase(Case):
         )
         if (interval := root.interval("interval", None)) not in (None, float("inf")):
             check("interval", interval, positive=True)
-        return {"plant": plant, "objective": objective, "step": _positive(root, "step"), "interval": interval}
+        return {
+            "plant": plant,
+            "objective": objective,
+            "step": _positive(root, "step"),
+            "interval": interval,
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -167,12 +185,19 @@ class ScheduleCase(Case):
             with within(prefix):
                 values = own.number("cost"), own.life("life"), own.number("age", 0.0)
                 parts.append(schedule.Component(own.text("name"), own.text("subsystem"), *values))
-        system = schedule.System(tuple(parts), root.number("mission"), root.number("min_reliability"))
+        system = schedule.System(
+            tuple(parts), root.number("mission"), root.number("min_reliability")
+        )
         method = root.choice("method", ("best", "periodic", "paper"), "best")
         step = _positive(root, "step", 1.0 if method == "periodic" else None)
         if method == "periodic":
             check_step(system, step)
-        return {"system": system, "method": method, "step": step, "time_limit": _positive(root, "time_limit", 120)}
+        return {
+            "system": system,
+            "method": method,
+            "step": step,
+            "time_limit": _positive(root, "time_limit", 120),
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -192,18 +217,33 @@ class GroupingCase(Case):
         for prefix, own in sections:
             with within(prefix):
                 prices, setup = own.section("costs"), own.section("setup")
-                costs = grouping.Costs(*map(prices.number, ("inspection", "repair", "failure", "replacement")))
-                shared = grouping.Setup(setup.number("inspection", 0.0), setup.number("replacement", 0.0))
-                parts.append(grouping.Component(own.text("name"), own.life("defect"), own.life("delay"), costs, shared))
+                costs = grouping.Costs(
+                    *map(prices.number, ("inspection", "repair", "failure", "replacement"))
+                )
+                shared = grouping.Setup(
+                    setup.number("inspection", 0.0), setup.number("replacement", 0.0)
+                )
+                parts.append(
+                    grouping.Component(
+                        own.text("name"), own.life("defect"), own.life("delay"), costs, shared
+                    )
+                )
                 if given and "replace_every" not in own:
-                    raise InputError("replace_every: is missing; give it on every component, or no intervals at all")
+                    raise InputError(
+                        "replace_every: is missing; give it on every component or on none"
+                    )
                 if given:
-                    every, span = own.interval("inspect_every", float("inf")), _positive(own, "replace_every")
+                    every, span = (
+                        own.interval("inspect_every", float("inf")),
+                        _positive(own, "replace_every"),
+                    )
                     check("inspect_every", min(every, span), positive=True)
                     plan.append(grouping.Intervals(every, span))
         check_components([part.name for part in parts], grouping.MAX_COMPONENTS)
         key = "max_replacement_interval"
-        longest = root.number(key, max(own.replace_every for own in plan)) if given else root.number(key)
+        longest = (
+            root.number(key, max(own.replace_every for own in plan)) if given else root.number(key)
+        )
         # A given plan needs the grid only for its comparison, so any sensible one will do.
         step = root.number("step", longest / 500 if given and not 10 <= longest <= 1000 else 1.0)
         count_steps(parts, longest, step)

@@ -8,7 +8,9 @@ from typing import Any
 from maintlab.cases.files import option
 from maintlab.validation import InputError
 
-_SIGNS = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"} | dict.fromkeys("€$£¥"))
+_SIGNS = str.maketrans(
+    {"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"} | dict.fromkeys("€$£¥")
+)
 _NUMBER = {
     mark: re.compile(
         rf"[-+]?(?:[1-9]\d{{0,2}}(?:[{group} ']\d{{2,3}})*[{group} ']\d{{3}}|\d*)"
@@ -22,7 +24,7 @@ _EPOCH = datetime(1899, 12, 30)  # so that a date is the number that a spreadshe
 
 
 def to_number(cell: Any, mark: str = ".") -> float | None:
-    """The number in a cell with this decimal `mark`, or None. `1 234,5`, `$12` and `90%` are read."""
+    """The number in a cell with this decimal `mark`, or None. Reads `1 234,5`, `$12`, `90%`."""
     if not isinstance(cell, str):
         return float(cell) if isinstance(cell, int | float) else None
     text = cell.translate(_SIGNS).strip() if not cell.isascii() or "$" in cell else cell.strip()
@@ -30,7 +32,9 @@ def to_number(cell: Any, mark: str = ".") -> float | None:
     if text.endswith("%"):
         text, scale = text[:-1].rstrip(), 100
     try:
-        return float(text.translate(_PLAIN[mark])) / scale if _NUMBER[mark].fullmatch(text) else None
+        return (
+            float(text.translate(_PLAIN[mark])) / scale if _NUMBER[mark].fullmatch(text) else None
+        )
     except ValueError:
         return None
 
@@ -58,7 +62,9 @@ def _day_first(cells: Sequence[Any], rows: Sequence[int], stated: str | None) ->
             unclear = unclear or (first != second and f"row {row}: {cell.strip()}")
     if unclear:
         fix = option("dates", "day-first", "month-first")
-        raise InputError(f"{unclear} is ambiguous: either the day or the month could be first; {fix}")
+        raise InputError(
+            f"{unclear} is ambiguous: either the day or the month could be first; {fix}"
+        )
     return True
 
 
@@ -72,7 +78,9 @@ def _moment(cell: Any, day_first: bool) -> datetime:
         day, month = (match[1], match[3]) if day_first else (match[3], match[1])
         year = datetime.strptime(match[4], "%y").year if len(match[4]) == 2 else int(match[4])
         text = f"{date(year, int(month), int(day))}{match[5]}"
-    moment, again = (parse(text, default=datetime(year, year - 1999, year - 1999)) for year in (2000, 2004))
+    moment, again = (
+        parse(text, default=datetime(year, year - 1999, year - 1999)) for year in (2000, 2004)
+    )
     if moment != again:  # the text lacks a year, a month or a day
         raise ValueError(text)
     return moment

@@ -44,13 +44,17 @@ class _Builder:
         self.values += 1
         if isinstance(event, events.AliasEvent):
             if event.anchor not in self.anchors:
-                raise InputError(f"{line}: the alias *{event.anchor} has no finished anchor before it")
+                raise InputError(
+                    f"{line}: the alias *{event.anchor} has no finished anchor before it"
+                )
             value, size, height = self.anchors[event.anchor]
             self.values += size
         if depth + height > MAX_DEPTH:
             raise InputError(f"{line}: nesting is over the limit of {MAX_DEPTH} levels")
         if self.values > MAX_VALUES:
-            raise InputError(f"{line}: with its aliases expanded, the file is over the limit of {MAX_VALUES:,} values")
+            raise InputError(
+                f"{line}: with aliases expanded, it is over the limit of {MAX_VALUES:,} values"
+            )
         if isinstance(event, events.AliasEvent):
             return value, height
         if isinstance(event, events.ScalarEvent):

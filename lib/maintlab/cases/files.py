@@ -29,7 +29,10 @@ class TableOptions:
     sheet: str | None = None
 
     def __post_init__(self) -> None:
-        for name, choices in ("decimal", ("point", "comma")), ("dates", ("day-first", "month-first")):
+        for name, choices in (
+            ("decimal", ("point", "comma")),
+            ("dates", ("day-first", "month-first")),
+        ):
             if (value := getattr(self, name)) not in (None, *choices):
                 raise InputError(f"{name}: must be {' or '.join(choices)}, not {value!r}")
         try:
@@ -58,7 +61,9 @@ def read_bytes(path: Path, limit: int) -> bytes:
         with path.open("rb") as file:
             content = b"" if (size := path.stat().st_size) > limit else file.read(limit + 1)
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}; check the path") from None
+        raise InputError(
+            f"cannot be read: {getattr(error, 'strerror', error)}; check the path"
+        ) from None
     if max(size, len(content)) > limit:
         raise InputError(f"is over the limit of {limit / 1e6:g} MB")
     return content

@@ -10,7 +10,9 @@ from typing import Any
 from maintlab.lifetimes import DISTRIBUTIONS, Lifetime, as_lifetime, family_named
 from maintlab.validation import InputError, suggest, within
 
-PARAMETERS = {dist: [field.name for field in fields(family)] for dist, family in DISTRIBUTIONS.items()}
+PARAMETERS = {
+    dist: [field.name for field in fields(family)] for dist, family in DISTRIBUTIONS.items()
+}
 LIFE = dict.fromkeys(["dist", "fit", "shape", "scale", "mean", "median", "sigma"])
 _RAMP = dict.fromkeys(["limit", "drop", "speed"])
 _EVENTS = dict.fromkeys(["failure", "inspection", "repair"])
@@ -19,14 +21,16 @@ _COMMON |= {"tables": dict.fromkeys(["decimal", "dates", "encoding", "sheet"])}
 
 # For each model, a tree of keys. A leaf is None; a list holds the keys of each of its items.
 KEYS: dict[str, dict[str, Any]] = {
-    "redundancy": _COMMON | {
+    "redundancy": _COMMON
+    | {
         "life": LIFE,
         "costs": dict.fromkeys(["acquisition", "preventive", "failure"]),
         "units": None,
         "needed": None,
         "repairs": dict.fromkeys(["cost_growth", "life_factor"]),
     },
-    "inspection": _COMMON | {
+    "inspection": _COMMON
+    | {
         "defect_rate": _RAMP,
         "detection": _RAMP,
         "delay": LIFE,
@@ -34,11 +38,13 @@ KEYS: dict[str, dict[str, Any]] = {
         "costs": _EVENTS,
         **dict.fromkeys(["fit", "objective", "step", "interval"]),
     },
-    "schedule": _COMMON | {
+    "schedule": _COMMON
+    | {
         **dict.fromkeys(["mission", "min_reliability", "method", "step", "time_limit"]),
         "components": [{**dict.fromkeys(["name", "subsystem", "cost", "age"]), "life": LIFE}],
     },
-    "grouping": _COMMON | {
+    "grouping": _COMMON
+    | {
         **dict.fromkeys(["max_replacement_interval", "step"]),
         "components": [
             {
@@ -86,12 +92,18 @@ class Section:
             with suppress(ValueError, OverflowError):
                 if math.isfinite(result := float(value)):
                     return result
-        fix = "; write it with a decimal point and no commas" if "," in str(value) and isinstance(value, str) else ""
+        fix = (
+            "; write it with a decimal point and no commas"
+            if "," in str(value) and isinstance(value, str)
+            else ""
+        )
         raise InputError(f"{self.prefix}{key}: must be a finite number, not {value!r:.40}{fix}")
 
     def interval(self, key: str, default: Any = _REQUIRED) -> Any:
         """A number, or inf for the word "never"."""
-        return math.inf if str(self.values.get(key)).lower() == "never" else self.number(key, default)
+        return (
+            math.inf if str(self.values.get(key)).lower() == "never" else self.number(key, default)
+        )
 
     def whole(self, key: str, default: int | None) -> Any:
         """A whole number, zero or more."""
@@ -104,21 +116,29 @@ class Section:
         if (value := self._get(key, default, "it")) is None:
             return default
         if not isinstance(value, str | numbers.Real) or len(str(value)) > 500:
-            raise InputError(f"{self.prefix}{key}: must be text of up to 500 characters; try quotes around it")
+            raise InputError(
+                f"{self.prefix}{key}: must be text of up to 500 characters; try quotes around it"
+            )
         return str(value)
 
     def choice(self, key: str, choices: Collection[str], default: Any = _REQUIRED) -> Any:
         """One of the `choices`, in any letter case."""
         value = self._get(key, default, f"one of: {', '.join(choices)}")
         if (word := str(default if value is None else value).strip().lower()) not in choices:
-            raise InputError(f"{self.prefix}{key}: {value!r:.40} is unknown; {suggest(word, choices)}")
+            raise InputError(
+                f"{self.prefix}{key}: {value!r:.40} is unknown; {suggest(word, choices)}"
+            )
         return word
 
     def section(self, key: str, required: bool = True) -> "Section":
         """The keys under `key`."""
-        value = self._get(key, _REQUIRED if required else None, "it, as docs/ describes for this model")
+        value = self._get(
+            key, _REQUIRED if required else None, "it, as docs/ describes for this model"
+        )
         if not isinstance(value, Mapping | None):
-            raise InputError(f"{self.prefix}{key}: must be keys and values in braces, not {value!r:.40}")
+            raise InputError(
+                f"{self.prefix}{key}: must be keys and values in braces, not {value!r:.40}"
+            )
         return Section(value or {}, f"{self.prefix}{key}.")
 
     def life(self, key: str) -> Lifetime:
@@ -130,7 +150,9 @@ class Section:
         dist = own.choice("dist", DISTRIBUTIONS)
         for name in LIFE:
             if name in own and name not in ("dist", *PARAMETERS[dist]):
-                raise InputError(f"{own.prefix}{name}: dist {dist} takes {' and '.join(PARAMETERS[dist])}")
+                raise InputError(
+                    f"{own.prefix}{name}: dist {dist} takes {' and '.join(PARAMETERS[dist])}"
+                )
         values = [own.number(name) for name in PARAMETERS[dist]]
         with within(own.prefix):
             return family_named(dist)(*values)

@@ -23,11 +23,15 @@ CaseSource = str | os.PathLike[str] | Mapping[str, Any]
 class Loader:
     """A case's keys, from which the case and its variants are built. Each file is fitted once."""
 
-    def __init__(self, source: CaseSource, options: TableOptions | None = None, progress: Progress = silent) -> None:
+    def __init__(
+        self, source: CaseSource, options: TableOptions | None = None, progress: Progress = silent
+    ) -> None:
         self.progress, self.notes = progress, list[str]()
         self._fits: dict[tuple[Path, str | None, bool], Fit] = {}
         if not isinstance(source, str | os.PathLike | Mapping):
-            raise InputError(f"case: must be a file's path or a dict of its keys, not {source!r:.40}")
+            raise InputError(
+                f"case: must be a file's path or a dict of its keys, not {source!r:.40}"
+            )
         path = None if isinstance(source, Mapping) else Path(source)
         self.folder, self.prefix = (path.parent, f"{path}: ") if path else (Path(), "")
         with within(self.prefix):
@@ -37,7 +41,9 @@ class Loader:
             if path and note:
                 self.notes.append(f"{path.name} is not UTF-8. {note}")
             if "model" not in keys:  # perhaps misspelt
-                check_keys(dict.fromkeys(keys), {key: None for tree in KEYS.values() for key in tree})
+                check_keys(
+                    dict.fromkeys(keys), {key: None for tree in KEYS.values() for key in tree}
+                )
             root = Section(keys)
             self.model: str = root.choice("model", KEYS)
             check_keys(keys, KEYS[self.model])
@@ -66,7 +72,9 @@ class Loader:
         tree = KEYS[self.model]
         for key in (key for key in tree if tree[key] is LIFE):
             yield key, (key,), keys.get(key)
-        for position, (prefix, own) in enumerate(component_sections(Section(keys)) if "components" in tree else ()):
+        for position, (prefix, own) in enumerate(
+            component_sections(Section(keys)) if "components" in tree else ()
+        ):
             check_keys(own.values, tree["components"][0], prefix)
             for key in (key for key, branch in tree["components"][0].items() if branch is LIFE):
                 yield prefix + key, ("components", position, key), own.values.get(key)
@@ -80,7 +88,11 @@ class Loader:
         if (path, dist, log) not in self._fits:
             with within(f"{path}: "):
                 table = records.read_records(path, self.options)
-                fit = records.fit_log_table(table, dist, self.progress) if log else records.fit_lifetimes_table(table, dist)
+                fit = (
+                    records.fit_log_table(table, dist, self.progress)
+                    if log
+                    else records.fit_lifetimes_table(table, dist)
+                )
             self._fits[path, dist, log] = fit
         return self._fits[path, dist, log], path
 
@@ -89,7 +101,9 @@ class Loader:
         delay = root.section("delay", required=False)
         clashes = [key for key in ("defect_rate", "detection") if key in root]
         if clashes := clashes + [f"delay.{key}" for key in delay.values if key != "dist"]:
-            raise InputError(f"{clashes[0]}: comes from the log that fit names; remove one of the two")
+            raise InputError(
+                f"{clashes[0]}: comes from the log that fit names; remove one of the two"
+            )
         with within("fit: "):
             fit, path = self._fit(keys["fit"], delay, log=True)
         if getattr(fit, "time_unit", None):
@@ -109,8 +123,13 @@ class Loader:
             for label, place, life in self._lifetimes(keys):
                 if isinstance(life, Mapping) and life.get("fit") is not None:
                     if extra := [key for key in life if key not in ("fit", "dist")]:
-                        raise InputError(f"{label}.{extra[0]}: comes from the records that fit names; remove one of the two")
+                        raise InputError(
+                            f"{label}.{extra[0]}: comes from the records that fit names; "
+                            "remove one of the two"
+                        )
                     with within(f"{label}.fit: "):
                         fits[place], files[place] = self._fit(life["fit"], Section(life), log=False)
                     keys = with_value(keys, place, fits[place].parameters)
-            return CASES[self.model].build(keys, source=source, files=files, fits=fits, notes=tuple(self.notes))
+            return CASES[self.model].build(
+                keys, source=source, files=files, fits=fits, notes=tuple(self.notes)
+            )

@@ -74,11 +74,15 @@ def fit_lifetimes_table(table: Table, dist: str | None) -> LifetimeFit:
     senses = ("event", _EVENT), ("censored", _CENSORED)
     events = [floats(_words(table, name, words)) for name, words in senses if name in table.columns]
     if len(events) == 2 and (clash := events[0] != events[1]).any():
-        raise InputError(f"row {table.rows[int(clash.argmax())]}: event and censored disagree; keep one column")
+        raise InputError(
+            f"row {table.rows[int(clash.argmax())]}: event and censored disagree; keep one column"
+        )
     notes = _notes(table, (*numeric, "event", "censored"))
     if notes and not events:
         notes += ("There is no event column, so every row counts as a failure.",)
-    return fit_records(Records.checked(time, events[0] if events else None, entry, units, table.rows), dist, notes)
+    return fit_records(
+        Records.checked(time, events[0] if events else None, entry, units, table.rows), dist, notes
+    )
 
 
 def _times(table: Table) -> tuple[FloatArray, str | None]:
@@ -88,7 +92,9 @@ def _times(table: Table) -> tuple[FloatArray, str | None]:
     if len(table.columns.keys() & {"date", "time"}) == 2 and ":" in str(table.columns["time"][0]):
         pairs = zip(cells, table.columns["time"], strict=True)
         cells = [f"{day} {clock}" for day, clock in pairs]
-    compact = all(re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d(\.0)?", str(cell).strip()) for cell in cells)
+    compact = all(
+        re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d(\.0)?", str(cell).strip()) for cell in cells
+    )
     if not compact and any(to_number(cells[0], mark) is not None for mark in ".,"):
         return table.numbers(name, [name]), "days" if name == "date" else None
     return floats(to_days(cells, table.rows, table.options.dates)), "days"
@@ -98,10 +104,14 @@ def fit_log_table(table: Table, dist: str | None, progress: Progress = silent) -
     """The fit to a log with `time` or `date`, `event` and `defects`."""
     if missing := [name for name in ("event", "defects") if name not in table.columns]:
         raise InputError(
-            f"a maintenance log needs a column named {missing[0]}; a table of lifetimes needs one named time"
+            f"a maintenance log needs a column named {missing[0]}; "
+            "a table of lifetimes needs one named time"
         )
     (times, unit), events = _times(table), np.array(_words(table, "event", _LOGGED))
-    found, notes = table.numbers("defects", ["defects"], np.nan), _notes(table, ("time", "date", "event", "defects"))
+    found, notes = (
+        table.numbers("defects", ["defects"], np.nan),
+        _notes(table, ("time", "date", "event", "defects")),
+    )
     inspected, order = events == "inspection", np.argsort(times, kind="stable")
     if inspected.sum() < 3:
         raise InputError(f"the log needs at least 3 inspections, and has {inspected.sum()}")
@@ -110,9 +120,15 @@ def fit_log_table(table: Table, dist: str | None, progress: Progress = silent) -
     end = times[events == "end"].max() if "end" in events else times.max()
     repeated = np.isin(np.arange(len(times)), checks[1:][np.diff(times[checks]) == 0])
     for bad, problem in (
-        (inspected & ~((found >= 0) & (found == np.floor(found))), "an inspection needs a whole number of defects; write 0 for none"),
+        (
+            inspected & ~((found >= 0) & (found == np.floor(found))),
+            "an inspection needs a whole number of defects; write 0 for none",
+        ),
         (repeated, "another inspection has the same time; merge the two rows"),
-        (new & ((times < start) | (inspected & (times == start))), "it is not after the start row; correct its time"),
+        (
+            new & ((times < start) | (inspected & (times == start))),
+            "it is not after the start row; correct its time",
+        ),
         (times > end, "it is after the end row; correct its time"),
         ((events == "start") & (times > start), "a log has one start; remove this row"),
     ):
@@ -120,7 +136,11 @@ def fit_log_table(table: Table, dist: str | None, progress: Progress = silent) -
             raise InputError(f"row {table.rows[int(bad.argmax())]}: {problem}")
     failures = times[events == "failure"]
     if not new:
-        early, checks, failures = int((failures <= start).sum()), checks[1:], failures[failures > start]
+        early, checks, failures = (
+            int((failures <= start).sum()),
+            checks[1:],
+            failures[failures > start],
+        )
         notes += (
             "With no start row, the first inspection opens the log. Its defects"
             + (f", and {count(early, 'earlier failure')}," if early else "")

@@ -29,7 +29,9 @@ def _is_key(name: str, places: Mapping[str, Place]) -> bool:
     if name in places:
         return True
     sections = {key.partition(".")[0] for key in places if "." in key}
-    leaves = [key for key in places if key.rpartition(".")[2] == name or key.replace(".", "_") == name]
+    leaves = [
+        key for key in places if key.rpartition(".")[2] == name or key.replace(".", "_") == name
+    ]
     if leaves or name.partition(".")[0] in sections or get_close_matches(name, places, 1, 0.8):
         fix = f"did you mean {leaves[0]!r}?" if leaves else suggest(name, places)
         raise InputError(f"column {name}: unknown key; {fix} If it is only a remark, rename it")
@@ -41,15 +43,28 @@ def _read(
 ) -> tuple[list[tuple[int, dict[Place, Any]]], list[str]]:
     """Each row's number and its filled cells by place; and notes."""
     table = read_table(source, Layout(("name",), lambda name: _is_key(name, places), most), options)
-    numeric = [name for name in table.columns if places[name][-1] not in TEXT_KEYS and name != "components"]
+    numeric = [
+        name for name in table.columns if places[name][-1] not in TEXT_KEYS and name != "components"
+    ]
     columns = {
         places[name]: table.values(name, numeric) if name in numeric else table.texts(name)
         for name in table.columns
     }
-    for place in (place for place in columns if place[-1] in ("fit", "components") and isinstance(source, Path)):
+    for place in (
+        place
+        for place in columns
+        if place[-1] in ("fit", "components") and isinstance(source, Path)
+    ):
         columns[place] = [cell and str(source.parent.absolute() / cell) for cell in columns[place]]
     rows = [
-        (row, {place: cell for place, cell in zip(columns, cells, strict=True) if cell not in (None, "")})
+        (
+            row,
+            {
+                place: cell
+                for place, cell in zip(columns, cells, strict=True)
+                if cell not in (None, "")
+            },
+        )
         for row, *cells in zip(table.rows, *columns.values(), strict=True)
     ]
     unread = [f"Columns not read: {', '.join(table.ignored[:20])}."] if table.ignored else []
@@ -57,9 +72,11 @@ def _read(
 
 
 def overridden(keys: Mapping[str, Any], cells: Mapping[Place, Any]) -> dict[str, Any]:
-    """`keys` with a row's cells in place. A cell that replaces a lifetime drops what no longer fits."""
+    """`keys` with a row's cells in place. A new kind of lifetime drops what no longer fits."""
     result: Any = dict(keys)
-    for place, value in sorted(cells.items(), key=lambda cell: (cell[0][-1] != "dist", len(cell[0]))):
+    for place, value in sorted(
+        cells.items(), key=lambda cell: (len(cell[0]), cell[0][-1] != "dist")
+    ):
         holder, leaf = result, place[-1]
         for step in place[:-1]:
             holder = holder[step] if isinstance(step, int) else holder.get(step)
@@ -74,7 +91,9 @@ def overridden(keys: Mapping[str, Any], cells: Mapping[Place, Any]) -> dict[str,
     return dict(result)
 
 
-def read_components(path: Path, model: str, options: TableOptions) -> tuple[list[dict[str, Any]], list[str]]:
+def read_components(
+    path: Path, model: str, options: TableOptions
+) -> tuple[list[dict[str, Any]], list[str]]:
     """A table of components as a case file would list them; and notes."""
     places = {".".join(map(str, place)): place for place in _places(KEYS[model]["components"][0])}
     places |= {name: ("life", name) for name in LIFE if f"life.{name}" in places}
@@ -89,7 +108,9 @@ def read_sweep(
     source: Any, keys: Mapping[str, Any], model: str, options: TableOptions
 ) -> tuple[list[tuple[int, dict[Place, Any]]], list[str]]:
     """Each row's number and what it changes in a case with these `keys`; and notes."""
-    places = {".".join(map(str, p)): p for p in _places(KEYS[model]) if p[0] not in ("model", "tables")}
+    places = {
+        ".".join(map(str, p)): p for p in _places(KEYS[model]) if p[0] not in ("model", "tables")
+    }
     listed = keys.get("components")
     for position, part in enumerate(listed if isinstance(listed, list) else []):
         for place in _places(KEYS[model]["components"][0]) if isinstance(part, Mapping) else ():

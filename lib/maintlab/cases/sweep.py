@@ -23,7 +23,9 @@ class Entry:
     error: str = ""
 
 
-def sweep_entries(loader: Loader, sweep: Path, named_by_case: bool = False) -> tuple[Iterator[Entry], int, list[str]]:
+def sweep_entries(
+    loader: Loader, sweep: Path, named_by_case: bool = False
+) -> tuple[Iterator[Entry], int, list[str]]:
     """An entry for each row, as it is needed; their number; and notes on the table."""
     with within(f"{sweep}: "):
         rows, notes = read_sweep(sweep, loader.keys, loader.model, loader.options)
@@ -34,7 +36,9 @@ def sweep_entries(loader: Loader, sweep: Path, named_by_case: bool = False) -> t
             name = f"{loader.keys['name']}, {name}" if named_by_case else name
             inputs = {place_name(loader.keys, place): cell for place, cell in cells.items()}
             try:
-                yield Entry(name, inputs, loader.case(overridden(loader.keys, cells) | {"name": name}))
+                yield Entry(
+                    name, inputs, loader.case(overridden(loader.keys, cells) | {"name": name})
+                )
             except InputError as error:
                 yield Entry(name, inputs, error=f"{sweep.name}: row {row}: {error}")
 
@@ -44,7 +48,7 @@ def sweep_entries(loader: Loader, sweep: Path, named_by_case: bool = False) -> t
 def batch_entries(
     paths: Sequence[Path], sweep: Path | None, options: TableOptions, progress: Progress = silent
 ) -> tuple[list[Entry], list[str]]:
-    """Every case of a batch, validated; and notes. Among several files, a bad one is only recorded."""
+    """Every case of a batch, validated; and notes. Of several files, a bad one is only listed."""
     entries: list[Entry] = []
     notes: list[str] = []
     for path in dict.fromkeys(paths):

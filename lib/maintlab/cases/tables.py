@@ -57,7 +57,9 @@ class Table:
 
     def texts(self, name: str) -> list[str]:
         """A column as text, in which a workbook's 7.0 is 7."""
-        texts = [f"{c:.15g}" if isinstance(c, float) else str(c).strip() for c in self.columns[name]]
+        texts = [
+            f"{c:.15g}" if isinstance(c, float) else str(c).strip() for c in self.columns[name]
+        ]
         if (note := self._check_text("\n".join(texts))) and note not in self.notes:
             self.notes.append(note)
         return texts
@@ -81,8 +83,9 @@ class Table:
             unclear = marked
         if unclear:
             raise InputError(
-                f"row {self.rows[unclear[0]]}: {name} {cells[unclear[0]].strip()} is ambiguous: the "
-                f"mark could be a decimal mark or a thousands separator; {option('decimal', 'point', 'comma')}"
+                f"row {self.rows[unclear[0]]}: {name} {cells[unclear[0]].strip()} is ambiguous: "
+                "its mark could be a decimal mark or a thousands separator; "
+                + option("decimal", "point", "comma")
             )
         return "."
 
@@ -92,19 +95,30 @@ class Table:
         read = ((cell, to_number(cell, mark)) for cell in cells)
         return [(str(cell).strip() or None) if value is None else value for cell, value in read]
 
-    def numbers(self, name: str, numeric: Collection[str], empty: float | None = None) -> FloatArray:
+    def numbers(
+        self, name: str, numeric: Collection[str], empty: float | None = None
+    ) -> FloatArray:
         """A column that must be all numbers. An `empty` cell takes that value, if one is given."""
         cells = self.columns[name]
-        with suppress(ValueError, TypeError):  # most columns are plain, and this is ten times as fast
+        with suppress(
+            ValueError, TypeError
+        ):  # most columns are plain, and this is ten times as fast
             plain = floats(list(map(float, cells)))
-            if np.isfinite(plain).all() and (self.delimiter == "," and not self.options.decimal or self._mark(name, numeric) == "."):
+            if np.isfinite(plain).all() and (
+                (self.delimiter == "," and not self.options.decimal)
+                or self._mark(name, numeric) == "."
+            ):
                 return plain
-        values = [empty if value is None else value for value in self.values(name, numeric)]
+        values: list[Any] = [
+            empty if value is None else value for value in self.values(name, numeric)
+        ]
         for row, value in zip(self.rows, values, strict=True):
             if value is None:
                 raise InputError(f"row {row}: {name} is empty; fill it in, or delete the row")
             if isinstance(value, str):
-                raise InputError(f"row {row}: {name} must be a number like the others, not {value!r:.40}")
+                raise InputError(
+                    f"row {row}: {name} must be a number like the others, not {value!r:.40}"
+                )
         return floats(values)
 
 
@@ -133,7 +147,9 @@ def _kept(names: list[str], layout: Layout) -> tuple[dict[str, int], list[str]]:
     return kept, [name for name in names if name and name not in kept]
 
 
-def _collect(rows: _Rows, header: tuple[int, list[str]], layout: Layout, options: TableOptions, ragged: bool) -> Table:
+def _collect(
+    rows: _Rows, header: tuple[int, list[str]], layout: Layout, options: TableOptions, ragged: bool
+) -> Table:
     """The rows under the header. In a text file, cells beyond it mean that a cell was split."""
     first, names = header
     kept, ignored = _kept(names, layout)
@@ -161,12 +177,20 @@ def _collect(rows: _Rows, header: tuple[int, list[str]], layout: Layout, options
 
 
 def _from_workbook(content: bytes, layout: Layout, options: TableOptions) -> Table:
-    found = {name: (rows, header) for name, rows in sheets(content) if (header := _find_header(rows, layout))}
+    found = {
+        name: (rows, header)
+        for name, rows in sheets(content)
+        if (header := _find_header(rows, layout))
+    }
     if not found:
         raise _no_header(layout)
     name = options.sheet or next(iter(found))
     if name not in found or (len(found) > 1 and not options.sheet):
-        problem = f"no sheet {name!r} holds such a table" if options.sheet else "several sheets hold such a table"
+        problem = (
+            f"no sheet {name!r} holds such a table"
+            if options.sheet
+            else "several sheets hold such a table"
+        )
         raise InputError(f"{problem}; {option('sheet', *found)}")
     return _collect(*found[name], layout, options, ragged=True)
 
@@ -184,7 +208,9 @@ def _from_text(content: bytes, layout: Layout, options: TableOptions) -> Table:
     # A table of one column has no separator, and its commas are then inside its numbers.
     readers = {delimiter: read(delimiter) for delimiter in "\x1f,;\t|"}
     try:
-        headers = {d: header for d, rows in readers.items() if (header := _find_header(rows, layout))}
+        headers = {
+            d: header for d, rows in readers.items() if (header := _find_header(rows, layout))
+        }
         if not headers:
             raise _no_header(layout)
         delimiter = max(headers, key=lambda d: len(headers[d][1]))
@@ -195,7 +221,9 @@ def _from_text(content: bytes, layout: Layout, options: TableOptions) -> Table:
             for _ in csv.reader(spaced, delimiter=delimiter, skipinitialspace=True, strict=True):
                 pass
     except csv.Error as error:
-        raise InputError(f"cannot be split into cells ({error}); check for an unclosed quote") from None
+        raise InputError(
+            f"cannot be split into cells ({error}); check for an unclosed quote"
+        ) from None
     table.delimiter = delimiter
     fix = f"save it as UTF-8, or {option('encoding', 'NAME')}"
     table._check_text = lambda text: encoding.doubt(text, content, fix)
@@ -209,7 +237,9 @@ def read_table(source: Any, layout: Layout, options: TableOptions) -> Table:
         if set(layout.marks).isdisjoint(kept):
             raise InputError(f"the table has no column named {' or '.join(layout.marks)}")
         cells = {name: source.iloc[:, position] for name, position in kept.items()}
-        columns = {name: c.astype(object).where(c.notna(), "").tolist() for name, c in cells.items()}
+        columns = {
+            name: c.astype(object).where(c.notna(), "").tolist() for name, c in cells.items()
+        }
         return Table(columns, range(1, len(source) + 1), ignored, options)
     content = read_bytes(Path(source), MAX_BYTES)
     is_workbook = content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))

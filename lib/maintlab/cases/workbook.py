@@ -11,7 +11,7 @@ from maintlab.validation import InputError
 
 MAX_UNPACKED = 300_000_000
 MAX_CELLS = 20_000_000
-# A cell with an error, or a formula that was saved without its value. The reader gives them as empty.
+# An error, or a formula saved without its value. Calamine gives both as empty cells.
 _NO_VALUE = re.compile(rb't="e"|</f>(?:<v ?/>|<v></v>)?</c>')
 _CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"([^>]*)')
 
@@ -24,7 +24,9 @@ def _sheet_xml(archive: zipfile.ZipFile, position: int) -> bytes:
     """A sheet's source in an .xlsx file, or nothing in another kind."""
     with suppress(KeyError, IndexError):
         sheets = re.findall(rb'<sheet [^>]*?:id="([^"]+)"', archive.read("xl/workbook.xml"))
-        for link in re.findall(rb"<Relationship [^>]*>", archive.read("xl/_rels/workbook.xml.rels")):
+        for link in re.findall(
+            rb"<Relationship [^>]*>", archive.read("xl/_rels/workbook.xml.rels")
+        ):
             if b'Id="%s"' % sheets[position] in link:
                 target = re.findall(rb'Target="(?:/xl/)?([^"]+)"', link)[0]
                 return archive.read(f"xl/{target.decode()}")
@@ -68,4 +70,6 @@ def sheets(content: bytes) -> Iterator[tuple[str, Iterator[list[Any]]]]:
             if (sheet := book.get_sheet_by_name(name)).start:
                 yield name, _rows(sheet, valueless)
     except (CalamineError, zipfile.BadZipFile, zipfile.zlib.error) as error:  # type: ignore[attr-defined]
-        raise InputError(f"is not a workbook that can be read ({error}); save it as .xlsx or CSV") from None
+        raise InputError(
+            f"is not a workbook that can be read ({error}); save it as .xlsx or CSV"
+        ) from None

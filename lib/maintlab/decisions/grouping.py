@@ -43,14 +43,23 @@ class GroupingResult(Result):
 
     def _advice(self) -> list[Part]:
         case = self._case
-        rows = [[t.component, span(case, t.inspect_every, 8), span(case, t.replace_every, 8)] for t in self.plan]
+        rows = [
+            [t.component, span(case, t.inspect_every, 8), span(case, t.replace_every, 8)]
+            for t in self.plan
+        ]
         shortest = min(min(task.inspect_every, task.replace_every) for task in self.plan)
-        change = f"saves {percent(self.saving)}" if self.saving >= 0 else f"costs {percent(-self.saving)} more"
+        change = (
+            f"saves {percent(self.saving)}"
+            if self.saving >= 0
+            else f"costs {percent(-self.saving)} more"
+        )
+        often = span(case, shortest, 8)
+        grouped = f"Group the work as below, the most frequent task every {often}. This"
+        opening = "The given plan" if case.plan else grouped
         parts: list[Part] = [
-            ("The given plan" if case.plan else f"Group the work as below, with the most frequent task every {span(case, shortest, 8)}. This")
-            + f" costs {money_rate(case, self.cost_rate)}.",
-            f"That {change} against giving each component its own best intervals and its own set-ups "
-            f"({number(self.best_ungrouped_cost_rate, 5)})."
+            f"{opening} costs {money_rate(case, self.cost_rate)}.",
+            f"That {change} against giving each component its own best intervals and its own "
+            f"set-ups ({number(self.best_ungrouped_cost_rate, 5)})."
             + ("" if case.plan else " It is the best plan found, not proven optimal."),
             [["Component", "Inspect every", "Replace every"], *rows],
         ]
@@ -76,17 +85,27 @@ def _uncertainty(
 
     def measure(other: GroupingCase) -> tuple[float, float]:
         rate, pairs = price(other, plan), zip(other.components, apart, strict=True)
-        return rate, saving(rate, sum(alone(p, own.inspect_every, own.replace_every) for p, own in pairs))
+        return rate, saving(
+            rate, sum(alone(p, own.inspect_every, own.replace_every) for p, own in pairs)
+        )
 
     rows = resampled(case, measure, 199, progress)
-    return {"resamples": len(rows), **dict(zip(("cost_rate", "saving"), map(interval, rows.T), strict=True))}
+    return {
+        "resamples": len(rows),
+        **dict(zip(("cost_rate", "saving"), map(interval, rows.T), strict=True)),
+    }
 
 
 def decide(case: GroupingCase, progress: Progress) -> GroupingResult:
     """The best plan found for Bai et al.'s eq. 10, or the cost of a given one."""
     given = grouping.evaluate(case.components, case.plan) if case.plan else None
-    table = grouping.CostTable.build(case.components, case.max_replacement_interval, case.step, progress)
-    plan, (apart, ungrouped) = given or grouping.optimise(table, progress), grouping.best_ungrouped(table)
+    table = grouping.CostTable.build(
+        case.components, case.max_replacement_interval, case.step, progress
+    )
+    plan, (apart, ungrouped) = (
+        given or grouping.optimise(table, progress),
+        grouping.best_ungrouped(table),
+    )
     pairs = zip(case.components, plan.intervals, strict=True)
     return GroupingResult(
         **shared_fields(case),

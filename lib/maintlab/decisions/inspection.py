@@ -6,7 +6,15 @@ from typing import Any
 import numpy as np
 
 from maintlab.cases.case import InspectionCase
-from maintlab.decisions.result import Result, between, money_rate, percent, saving, shared_fields, span
+from maintlab.decisions.result import (
+    Result,
+    between,
+    money_rate,
+    percent,
+    saving,
+    shared_fields,
+    span,
+)
 from maintlab.decisions.uncertainty import interval, near_best, resampled
 from maintlab.models import inspection
 from maintlab.numerics import Progress
@@ -34,29 +42,44 @@ class InspectionResult(Result):
         case, never = self._case, plan_rate(self._case, np.inf)
         down = f"the plant is down {number(100 * self.downtime_rate)}% of the time"
         cost = f"maintenance costs {money_rate(case, self.cost_rate)}" if case.plant.costs else ""
-        main, other = (down, cost) if case.objective == "downtime" else (cost, down * bool(self.downtime_rate))
+        main, other = (
+            (down, cost)
+            if case.objective == "downtime"
+            else (cost, down * bool(self.downtime_rate))
+        )
         also = f" Also, {other}." if other else ""
         if self.interval == np.inf:
-            decision = "With no inspections, as given." if case.interval else "Do not inspect: inspection never pays."
+            decision = (
+                "With no inspections, as given."
+                if case.interval
+                else "Do not inspect: inspection never pays."
+            )
             return [decision, f"With repairs only after failures, {main}.{also}"]
         before = f"{number(100 * never)}%" if case.objective == "downtime" else number(never, 5)
-        change = f"saves {percent(self.saving)}" if self.saving >= 0 else f"is {percent(-self.saving)} worse"
+        change = (
+            f"saves {percent(self.saving)}"
+            if self.saving >= 0
+            else f"is {percent(-self.saving)} worse"
+        )
         parts: list[Part] = [
-            f"Inspect every {span(case, self.interval)}" + (" (as given, not optimised)." if case.interval else "."),
+            f"Inspect every {span(case, self.interval)}"
+            + (" (as given, not optimised)." if case.interval else "."),
             f"Then {main}, which {change} against never inspecting ({before}).{also} On average an "
-            f"interval sees {number(self.failures_per_interval, 3)} failures, and its inspection finds "
-            f"{number(self.defects_found_per_interval, 3)} defects.",
+            f"interval sees {number(self.failures_per_interval, 3)} failures, and its "
+            f"inspection finds {number(self.defects_found_per_interval, 3)} defects.",
         ]
         if self.on_bound:
-            parts.append("This interval sits on a bound of the search, so one beyond it might do better.")
+            parts.append(
+                "This interval sits on a bound of the search, so one beyond it might do better."
+            )
         return parts
 
     def _doubts(self, spread: dict[str, Any]) -> str:
         case, (low, high) = self._case, spread["saving"]
         return (
-            f"With 95% confidence the best interval is {between(case, spread['interval'])}, and this "
-            f"plan saves {percent(low)} to {percent(high)}. If the fit is right, any interval from "
-            f"{between(case, spread['within_1_percent'])} is within 1% of the best."
+            f"With 95% confidence the best interval is {between(case, spread['interval'])}, "
+            f"and this plan saves {percent(low)} to {percent(high)}. If the fit is right, any "
+            f"interval from {between(case, spread['within_1_percent'])} is within 1% of the best."
         )
 
 
@@ -65,12 +88,17 @@ def _uncertainty(case: InspectionCase, every: float, progress: Progress) -> dict
         own = inspection.optimise(other.plant, other.objective, other.step)
         return own.interval, saving(plan_rate(other, every), plan_rate(other, np.inf))
 
-    rows, best = resampled(case, measure, 199, progress), inspection.optimise(case.plant, case.objective)
+    rows, best = (
+        resampled(case, measure, 199, progress),
+        inspection.optimise(case.plant, case.objective),
+    )
     return {
         "resamples": len(rows),
         **dict(zip(("interval", "saving"), map(interval, rows.T), strict=True)),
         "within_1_percent": near_best(
-            lambda t: inspection.rate(case.plant, t, case.objective), best.interval, case.plant.delay.mttf
+            lambda t: inspection.rate(case.plant, t, case.objective),
+            best.interval,
+            case.plant.delay.mttf,
         ),
     }
 
@@ -84,7 +112,12 @@ def decide(case: InspectionCase, progress: Progress) -> InspectionResult:
     achieved = plan.downtime_rate if case.objective == "downtime" else plan.cost_rate
     return InspectionResult(
         **shared_fields(case),
-        **vars(plan) | {"on_bound": ("interval",) if plan.on_bound else ()},
+        interval=plan.interval,
+        downtime_rate=plan.downtime_rate,
+        cost_rate=plan.cost_rate,
+        failures_per_interval=plan.failures_per_interval,
+        defects_found_per_interval=plan.defects_found_per_interval,
+        on_bound=("interval",) if plan.on_bound else (),
         saving=saving(achieved, plan_rate(case, np.inf)),
         uncertainty=_uncertainty(case, plan.interval, progress) if case.fits else None,
     )

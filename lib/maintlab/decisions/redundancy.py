@@ -7,7 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from maintlab.cases.case import RedundancyCase
-from maintlab.decisions.result import Result, between, money_rate, percent, saving, shared_fields, span
+from maintlab.decisions.result import (
+    Result,
+    between,
+    money_rate,
+    percent,
+    saving,
+    shared_fields,
+    span,
+)
 from maintlab.decisions.uncertainty import interval, near_best, resampled
 from maintlab.models import redundancy
 from maintlab.models.redundancy import RedundancyPlan, RedundantSystem
@@ -46,46 +54,58 @@ class RedundancyResult(Result):
     _plan: RedundancyPlan
     _case: RedundancyCase
 
-    def _decision(self) -> str:
-        case, plan = self._case, self._plan
-        needed = f", of which {case.system.needed} must work" if case.system.needed > 1 else ""
-        start = f"Install {count(self.units, 'unit')}{needed}. " if case.choose_units or self.units > 1 else ""
-        them = "all units" if self.units > 1 else "the unit"
+    def _policy(self) -> str:
+        case, plan, cycles = self._case, self._plan, len(self._plan.ages)
+        them, it = ("all units", "the system") if self.units > 1 else ("the unit", "it")
+        age = span(case, sum(plan.ages))
         if min(plan.ages) == np.inf:
-            repaired = f"Repair it after each failure, and replace it at failure {len(plan.ages)}. " * (len(plan.ages) > 1)
-            return f"{start}Run to failure: planned replacement never pays. {repaired}{'Repair it each time. ' * plan.endless}".strip()
+            words = "Run to failure: planned replacement never pays."
+            if plan.endless:
+                return f"{words} Repair after every failure."
+            return words + f" Repair after a failure; replace at failure {cycles}." * (cycles > 1)
         if plan.endless:
-            return f"{start}Repair {them} every {span(case, plan.ages[0])}, or on failure. Never replace."
-        if len(plan.ages) == 1:
-            event = "the system fails" if self.units > 1 else "it fails"
-            return f"{start}Replace {them} at age {span(case, self.replace_at)}, or when {event} if that is sooner."
-        when = f", at a total age of {span(case, self.replace_at)} if nothing fails" if self.replace_at < np.inf else ""
-        return f"{start}Repair {them} {count(len(plan.ages) - 1, 'time')}, then replace{when}."
+            return f"Repair {them} every {age}, or on failure. Never replace."
+        if cycles == 1:
+            return f"Replace {them} at age {age}, or when {it} fails if that is sooner."
+        when = f", at a total age of {age} if nothing fails" if self.replace_at < np.inf else ""
+        return f"Repair {them} {count(cycles - 1, 'time')}, then replace{when}."
 
     def _advice(self) -> list[Part]:
-        case, ages = self._case, self._plan.ages
+        case, ages, decision = self._case, self._plan.ages, self._policy()
+        if case.choose_units or self.units > 1:
+            needed = f", of which {case.system.needed} must work" * (case.system.needed > 1)
+            decision = f"Install {count(self.units, 'unit')}{needed}. {decision}"
         words = f"This costs {money_rate(case, self.cost_rate)}"
         if min(ages) < np.inf:
-            words += f", which saves {percent(self.saving)} against running to failure ({number(self.run_to_failure_cost_rate, 5)})"
+            unplanned = number(self.run_to_failure_cost_rate, 5)
+            words += f", which saves {percent(self.saving)} against running to failure"
+            words += f" ({unplanned})"
         if case.choose_units and self.units > case.system.units:
             bare = redundancy.optimise_ages(case.system).cost_rate
             words += f". The best plan with no spare unit costs {number(bare, 5)}"
-        parts: list[Part] = [self._decision(), words + "."]
+        parts: list[Part] = [decision, words + "."]
         if len(ages) > 1 and min(ages) < np.inf:
             rows = [
-                [str(cycle), span(case, age).replace("never", "until failure"), "replace" if cycle == len(ages) else "repair"]
+                [
+                    str(cycle),
+                    span(case, age).replace("never", "until failure"),
+                    "replace" if cycle == len(ages) else "repair",
+                ]
                 for cycle, age in enumerate(ages, 1)
             ]
             parts.append([["Cycle", "Run for at most", "Then"], *rows])
         if self.on_bound:
-            parts.append(f"The number of {' and '.join(self.on_bound)} sits on the search's limit; more might cost less.")
+            parts.append(
+                f"The number of {' and '.join(self.on_bound)} sits on the search's limit; "
+                "more might cost less."
+            )
         return parts
 
     def _doubts(self, spread: dict[str, Any]) -> str:
         case, (low, high) = self._case, spread["saving"]
         return (
-            f"With 95% confidence the best age is {between(case, spread['replace_at'])}, and this plan "
-            f"saves {percent(low)} to {percent(high)}. If the fit is right, any age from "
+            f"With 95% confidence the best age is {between(case, spread['replace_at'])}, and "
+            f"this plan saves {percent(low)} to {percent(high)}. If the fit is right, any age from "
             f"{between(case, spread['within_1_percent'])} costs within 1% of the best."
         )
 
@@ -100,7 +120,9 @@ def _uncertainty(case: RedundancyCase, plan: RedundancyPlan, progress: Progress)
     return {
         "resamples": len(rows),
         **dict(zip(("replace_at", "cost_rate", "saving"), map(interval, rows.T), strict=True)),
-        "within_1_percent": near_best(lambda t: rate_at(system, plan, t), sum(plan.ages), system.life.mttf),
+        "within_1_percent": near_best(
+            lambda t: rate_at(system, plan, t), sum(plan.ages), system.life.mttf
+        ),
     }
 
 

@@ -32,6 +32,11 @@ class Result(Summary):
     def _doubts(self, spread: dict[str, Any]) -> str:
         """The `uncertainty` in words."""
 
+    @property
+    def recommendation(self) -> str:
+        """The decision, in a sentence or two."""
+        return str(self._advice()[0])
+
     def _parts(self) -> list[Part]:
         parts = self._advice()
         for place, fit in self._case.fits.items():
@@ -42,8 +47,10 @@ class Result(Summary):
     def to_dict(self) -> dict[str, Any]:
         """The keys that `maintlab solve --json` prints. "Never" is None."""
         keys = super().to_dict()
-        shared = {key: keys.pop(key) for key in ("saving", "on_bound", "uncertainty", "fits", "notes")}
-        return keys | shared
+        shared = {
+            key: keys.pop(key) for key in ("saving", "on_bound", "uncertainty", "fits", "notes")
+        }
+        return keys | {"recommendation": self.recommendation} | shared
 
 
 def shared_fields(case: Case) -> dict[str, Any]:
@@ -74,18 +81,17 @@ def money(case: Case, amount: float) -> str:
     return f"{number(amount, 5)} {case.currency}".strip()
 
 
-def per_time(case: Case) -> str:
-    """`per hour`, from the unit `hours`."""
-    first, _, rest = (case.time_unit or "unit time").partition(" ")
-    if rest and first in ("million", "thousand", "millions", "thousands"):
-        return f"per {first.removesuffix('s')} {rest.removeprefix('of ')}"
+def rate_unit(case: Case) -> str:
+    """`EUR per hour`, from the time unit `hours`."""
     unit = case.time_unit or "unit time"
-    return f"per {unit.removesuffix('s') if len(unit) > 3 or unit == 'hrs' else unit}"
+    if not unit.startswith(("million", "thousand")) and (len(unit) > 3 or unit == "hrs"):
+        unit = unit.removesuffix("s")
+    return f"{case.currency} per {unit.replace('s of ', ' ')}".strip()
 
 
 def money_rate(case: Case, rate: float) -> str:
     """`3.46 EUR per hour`."""
-    return f"{money(case, rate)} {per_time(case)}"
+    return f"{number(rate, 5)} {rate_unit(case)}"
 
 
 def between(case: Case, ends: tuple[float, float]) -> str:
@@ -93,4 +99,6 @@ def between(case: Case, ends: tuple[float, float]) -> str:
     low, high = ends
     if number(low, 3) == number(high, 3):
         return span(case, low, 3)
-    return f"{span(case, low, 3) if high == float('inf') else number(low, 3)} to {span(case, high, 3)}"
+    return (
+        f"{span(case, low, 3) if high == float('inf') else number(low, 3)} to {span(case, high, 3)}"
+    )

@@ -1,6 +1,7 @@
 """Which components to renew, and when, to hold a reliability floor."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +15,7 @@ from maintlab.summary import Part
 from maintlab.text import count, number
 
 
-def lowest_reliability(case: ScheduleCase, actions: tuple[Action, ...]) -> float:
+def lowest_reliability(case: ScheduleCase, actions: Iterable[Action]) -> float:
     """How low the plan lets reliability fall, if the truth is `case`."""
     return schedule.evaluate(case.system, actions).lowest_reliability
 
@@ -46,24 +47,41 @@ class ScheduleResult(Result):
             return f"It is proven optimal: no {kind} costs less."
         if self._case.method == "paper":
             return "It follows Wang & Lin's rule; method: best usually costs less."
-        bound = f" No {kind} costs under {number(self.lower_bound)}, a gap of {self.gap:.0%}." if self.lower_bound else ""
-        return f"It is the best found, not proven optimal.{bound}"
+        words = "It is the best found, not proven optimal."
+        if self.lower_bound and self.gap and (self.periods or self.gap < 0.5):
+            words += f" No {kind} costs under {number(self.lower_bound)}, a gap of {self.gap:.0%}."
+        return words + " A longer time_limit may close the gap." * bool(self.periods)
 
     def _advice(self) -> list[Part]:
         case, system = self._case, self._case.system
         holds = f"stays at or above {system.min_reliability:g} for {span(case, system.mission)}"
         if not self.actions:
-            return [f"Renew nothing: reliability {holds}.", f"It ends at {self.lowest_reliability:.4f}."]
-        change = f"saves {percent(self.saving)}" if self.saving >= 0 else f"costs {percent(-self.saving)} more"
-        rule = "" if case.method == "paper" else f" Wang & Lin's rule costs {number(self.paper_rule_cost, 5)}."
+            return [
+                f"Renew nothing: reliability {holds}.",
+                f"It ends at {self.lowest_reliability:.4f}.",
+            ]
+        change = (
+            f"saves {percent(self.saving)}"
+            if self.saving >= 0
+            else f"costs {percent(-self.saving)} more"
+        )
+        rule = (
+            ""
+            if case.method == "paper"
+            else f" Wang & Lin's rule costs {number(self.paper_rule_cost, 5)}."
+        )
         unit = f" ({case.time_unit})" if case.time_unit else ""
         if self.periods:
             rows = [[name, number(period, 8)] for name, period in self.periods.items()]
             table = [["Component", f"Renew every{unit}"], *rows]
         else:
-            table = [[f"By time{unit}", "Renew"], *([_no_later(a.time), a.component] for a in self.actions)]
+            table = [
+                [f"At time{unit}", "Renew"],
+                *([_no_later(a.time), a.component] for a in self.actions),
+            ]
         return [
-            f"Make {count(len(self.actions), 'renewal')}, for {money(case, self.total_cost)} in all. Reliability then {holds}.",
+            f"Make {count(len(self.actions), 'renewal')}, for {money(case, self.total_cost)} "
+            f"in all. Reliability then {holds}.",
             f"This {change} against renewing everything whenever the floor is reached "
             f"({number(self.overhaul_cost, 5)}).{rule} {self._standing()}",
             table,
@@ -72,13 +90,15 @@ class ScheduleResult(Result):
     def _doubts(self, spread: dict[str, Any]) -> str:
         low, high = spread["lowest_reliability"]
         return (
-            f"Over the resampled lifetimes, this plan's lowest reliability is {low:.4f} to {high:.4f} "
-            f"(95%), and it holds the floor in {spread['holds_floor']:.0%} of them. For a margin, "
-            "raise min_reliability."
+            f"Over the resampled lifetimes, this plan's lowest reliability is {low:.4f} to "
+            f"{high:.4f} (95%), and it holds the floor in {spread['holds_floor']:.0%} of them. "
+            "For a margin, raise min_reliability."
         )
 
 
-def _uncertainty(case: ScheduleCase, actions: tuple[Action, ...], progress: Progress) -> dict[str, Any]:
+def _uncertainty(
+    case: ScheduleCase, actions: tuple[Action, ...], progress: Progress
+) -> dict[str, Any]:
     lows = resampled(case, lambda other: [lowest_reliability(other, actions)], 199, progress)[:, 0]
     holds = float((lows >= case.system.min_reliability).mean())
     return {"resamples": len(lows), "lowest_reliability": interval(lows), "holds_floor": holds}
@@ -102,7 +122,9 @@ def decide(case: ScheduleCase, progress: Progress) -> ScheduleResult:
         proven_optimal=plan.proven_optimal,
         lower_bound=plan.lower_bound,
         gap=None if plan.lower_bound is None else saving(plan.lower_bound, plan.total_cost),
-        periods=None if plan.periods is None else dict.fromkeys(system.names, math.inf) | plan.periods,
+        periods=None
+        if plan.periods is None
+        else dict.fromkeys(system.names, math.inf) | plan.periods,
         paper_rule_cost=float(rule.total_cost),
         overhaul_cost=overhaul,
         saving=saving(plan.total_cost, overhaul),

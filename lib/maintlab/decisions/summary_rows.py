@@ -9,7 +9,9 @@ from maintlab.decisions import decide
 from maintlab.validation import InputError
 
 
-def outcome(entry: Entry, result: Mapping[str, Any] | None = None, error: str = "") -> dict[str, Any]:
+def outcome(
+    entry: Entry, result: Mapping[str, Any] | None = None, error: str = ""
+) -> dict[str, Any]:
     """`name`, `status` and `error`, then the result keys."""
     error = error or entry.error
     status = {"name": entry.name, "status": "failed" if error else "ok", "error": error or None}
@@ -24,8 +26,11 @@ def solved(entry: Entry) -> dict[str, Any]:
         return outcome(entry, error=str(error))
 
 
-def flat(row: Mapping[str, Any]) -> dict[str, Any]:
-    """An outcome as cells: an interval takes two columns, and any other list is JSON."""
+def flat(row: Mapping[str, Any], inputs: Mapping[str, Any]) -> dict[str, Any]:
+    """An outcome as cells: an interval takes two columns, and any other list is JSON.
+
+    The sweep's own `inputs` come last, so that results can be plotted against them.
+    """
     cells = {key: row[key] for key in row if key not in ("error", "uncertainty", "fits", "notes")}
     for key, value in (row.get("uncertainty") or {}).items():
         is_pair = isinstance(value, list)
@@ -33,4 +38,5 @@ def flat(row: Mapping[str, Any]) -> dict[str, Any]:
     for key, value in cells.items():
         if isinstance(value, list | dict):
             cells[key] = json.dumps(value, ensure_ascii=False) if value else None
-    return cells | {"notes": " ".join(row.get("notes", ())), "error": row["error"]}
+    cells |= {"notes": " ".join(row.get("notes", ())), "error": row["error"]}
+    return cells | {f"input.{key}": value for key, value in inputs.items()}

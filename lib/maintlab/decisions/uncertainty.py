@@ -12,7 +12,17 @@ from maintlab.numerics import FloatArray, Progress, floats, last_below_zero
 from maintlab.validation import InputError
 
 Kind = TypeVar("Kind", bound=Case)
-_SETTINGS = {"model", "seed", "tables", "units", "needed", "step", "time_limit", "interval", "mission"}
+_SETTINGS = {
+    "model",
+    "seed",
+    "tables",
+    "units",
+    "needed",
+    "step",
+    "time_limit",
+    "interval",
+    "mission",
+}
 _SETTINGS |= {"min_reliability", "max_replacement_interval", "inspect_every", "replace_every"}
 
 
@@ -24,14 +34,20 @@ def resampled(
     Lifetimes that come from one file move together. A copy too extreme to solve is left out.
     """
     order = {fit: position for position, fit in enumerate(dict.fromkeys(case.fits.values()))}
-    draws = {fit: fit._resample(count, case.seed * len(order) + i, progress) for fit, i in order.items()}
+    draws = {
+        fit: fit._resample(count, case.seed * len(order) + i, progress) for fit, i in order.items()
+    }
     rows = []
     for done in range(count):
         progress("Solving the resampled cases", done / count)
         with suppress(InputError):
-            rows.append(measure(case.varied({at: draws[fit][done] for at, fit in case.fits.items()})))
+            rows.append(
+                measure(case.varied({at: draws[fit][done] for at, fit in case.fits.items()}))
+            )
     if len(rows) < count / 2:
-        raise InputError("fit: the records leave the parameters too uncertain to plan with; add records")
+        raise InputError(
+            "fit: the records leave the parameters too uncertain to plan with; add records"
+        )
     return floats(rows)
 
 
@@ -41,24 +57,23 @@ def interval(values: FloatArray) -> tuple[float, float]:
     return float(ordered[tail]), float(ordered[-1 - tail])
 
 
-def near_best(rate: Callable[[FloatArray], FloatArray], best: float, typical: float) -> tuple[float, float]:
+def near_best(
+    rate: Callable[[FloatArray], FloatArray], best: float, typical: float
+) -> tuple[float, float]:
     """The range around `best` (which may be inf) in which `rate` is within 1% of its least."""
     limit = 1.01 * float(rate(floats(best)))
-    ends, centre = [], best if best < np.inf else 1e3 * typical
-    for factor in 0.5, 2.0:
-        inside = centre
-        for _ in range(30):
-            if rate(floats(inside * factor)) > limit:
-                sign, bracket = np.sign(factor - 1), sorted([inside, inside * factor])
-                ends.append(float(last_below_zero(lambda t, s=sign: s * (rate(t) - limit), *bracket, 1e-6)))  # type: ignore[misc]
-                break
+    centre, least = best if best < np.inf else 1e3 * typical, 1e-4 * min(best, typical)
+
+    def end(factor: float) -> float:
+        inside, sign = centre, np.sign(factor - 1)
+        while rate(floats(inside * factor)) <= limit:
             inside *= factor
-            if inside < 1e-4 * min(best, typical):
-                ends.append(0.0)
-                break
-        else:
-            ends.append(np.inf)
-    return ends[0], ends[1]
+            if not least < inside < 1e6 * centre:
+                return 0.0 if factor < 1 else np.inf
+        low, high = sorted([inside, inside * factor])
+        return float(last_below_zero(lambda t: sign * (rate(t) - limit), low, high, 1e-6))
+
+    return end(0.5), end(2) if best < np.inf else np.inf
 
 
 def _numbers(values: Any, tree: Any, above: Place = ()) -> Iterator[tuple[Place, float]]:
@@ -82,7 +97,9 @@ def sensitivities(case: Kind, measure: Callable[[Kind], float]) -> dict[str, tup
     many = len(case.keys.get("components", ())) > 30
     for place, value in _numbers(case.keys, KEYS[case.model]):
         name = place_name(case.keys, place).removeprefix("components.")
-        groups.setdefault("every " + ".".join(map(str, place[2:])) if many else name, {})[place] = value
+        groups.setdefault("every " + ".".join(map(str, place[2:])) if many else name, {})[place] = (
+            value
+        )
 
     def changed(values: dict[Place, float], factor: float) -> float:
         try:
@@ -91,6 +108,12 @@ def sensitivities(case: Kind, measure: Callable[[Kind], float]) -> dict[str, tup
             return np.nan
 
     base = measure(case)
-    effects = {name: (changed(values, 0.9), changed(values, 1.1)) for name, values in groups.items()}
+    effects = {
+        name: (changed(values, 0.9), changed(values, 1.1)) for name, values in groups.items()
+    }
     sizes = {name: np.nan_to_num(abs(floats(pair) - base)).max() for name, pair in effects.items()}
-    return {name: effects[name] for name in sorted(sizes, key=lambda n: -float(f"{sizes[n]:.8g}")) if sizes[name] > 1e-9 * base}
+    return {
+        name: effects[name]
+        for name in sorted(sizes, key=lambda n: -float(f"{sizes[n]:.8g}"))
+        if sizes[name] > 1e-9 * base
+    }

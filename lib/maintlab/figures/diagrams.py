@@ -20,7 +20,9 @@ def block_diagram(ax: Axes, system: System) -> None:
         for member, y in zip(members, heights, strict=True):
             xs = x + np.array([-0.5, -0.38, -0.38, 0.38, 0.38, 0.5])
             ax.plot(xs, [0, 0, y, y, 0, 0], **wire)  # type: ignore[arg-type]
-            ax.add_patch(Rectangle((x - 0.27, y - 0.33), 0.54, 0.66, fc="#e3f0f8", ec=COLOURS[0], zorder=3))
+            ax.add_patch(
+                Rectangle((x - 0.27, y - 0.33), 0.54, 0.66, fc="#e3f0f8", ec=COLOURS[0], zorder=3)
+            )
             ax.text(x, y, short(system.names[member]), ha="center", va="center_baseline", zorder=4)
     count = len(system.subsystems)
     ax.plot([-0.5, count - 0.5], [0, 0], "o", color=GREY, markersize=4)
@@ -39,7 +41,10 @@ def delay_diagram(
     inspections, turn = inspections or {}, np.linspace(0, np.pi, 200)
     longest = max(end - start for start, end in defects)
     for start, end in defects:
-        x, y = start + (end - start) * (1 - np.cos(turn)) / 2, (end - start) / longest * np.sin(turn)
+        x, y = (
+            start + (end - start) * (1 - np.cos(turn)) / 2,
+            (end - start) / longest * np.sin(turn),
+        )
         stop = min((t for t in inspections.values() if perfect and start < t < end), default=end)
         ax.plot(x[x <= stop], y[x <= stop], color=COLOURS[0], linewidth=1.4)
         ax.plot(start, 0, "o", mfc="white", color="black", zorder=4, label="Defect arises")
@@ -63,7 +68,9 @@ def task_diagram(ax: Axes, plan: Mapping[str, Intervals], horizon: float) -> Non
     for row, own in enumerate(plan.values()):
         starts = np.arange(0, horizon * (1 + 1e-9), own.replace_every)
         every = min(own.inspect_every, own.replace_every)
-        checks = np.add.outer(starts, np.arange(0, own.replace_every * (1 - 1e-9), every)[1:]).ravel()
+        checks = np.add.outer(
+            starts, np.arange(0, own.replace_every * (1 - 1e-9), every)[1:]
+        ).ravel()
         checks = checks[checks <= horizon]
         ax.axhline(row, color="#d8d8d8", linewidth=1, zorder=0)
         ax.plot(checks, 0 * checks + row, "o", color=COLOURS[0], markersize=4, label="Inspection")
@@ -77,4 +84,6 @@ def _legend_once(ax: Axes) -> None:
     """One entry per label, in a row above the axes."""
     handles, labels = ax.get_legend_handles_labels()
     entries = dict(zip(labels, handles, strict=True))
-    ax.legend(entries.values(), entries, ncols=4, loc="lower right", bbox_to_anchor=(1, 1), borderpad=0)
+    ax.legend(
+        entries.values(), entries, ncols=4, loc="lower right", bbox_to_anchor=(1, 1), borderpad=0
+    )

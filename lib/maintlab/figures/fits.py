@@ -21,7 +21,9 @@ def _probability_plot(ax: Axes, fit: LifetimeFit) -> None:
     keep = np.arange(len(times)) if len(times) <= 2000 else keep
     keep = keep[middle[keep] > 0]
     ages = np.geomspace(times[0] / 1.3, times[-1] * 1.3, 100)
-    ax.plot(ages, np.log(np.maximum(life.cumulative_hazard(ages), 1e-12)), label=f"Fitted {life.dist}")
+    ax.plot(
+        ages, np.log(np.maximum(life.cumulative_hazard(ages), 1e-12)), label=f"Fitted {life.dist}"
+    )
     heights = np.log(-np.log(middle[keep]))
     ax.plot(times[keep], heights, "o", color=COLOURS[1], markersize=4, label="Kaplan–Meier")
     shares = floats([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9, 0.999])
@@ -37,10 +39,15 @@ def _counts_plot(ax: Axes, fit: InspectionFit) -> None:
     log = fit._model.log
     means, rows = np.zeros(log.counts.shape), log.seen.any(axis=1)
     means[log.seen] = fit._model.means(fit._point)
-    for name, columns, colour in ("Defects found", [4], COLOURS[0]), ("Failures", [0, 1, 2, 3], COLOURS[1]):
+    for name, columns, colour in (
+        ("Defects found", [4], COLOURS[0]),
+        ("Failures", [0, 1, 2, 3], COLOURS[1]),
+    ):
         logged, fitted = (x[rows][:, columns].sum(axis=1).cumsum() for x in (log.counts, means))
         ax.step(log.edges[rows, 4], logged, where="post", color=colour, label=f"{name}, logged")
-        ax.plot(log.edges[rows, 4], fitted, "--", color=colour, linewidth=1, label=f"{name}, fitted")
+        ax.plot(
+            log.edges[rows, 4], fitted, "--", color=colour, linewidth=1, label=f"{name}, fitted"
+        )
     ax.set_ylabel("Running total")
 
 

@@ -5,6 +5,7 @@ import io
 import warnings
 from collections.abc import Sequence
 from html import escape
+from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from IPython.display import display
@@ -25,6 +26,12 @@ def show_html(html: str, plain: str, metadata: dict[str, Any] | None = None) -> 
 def show_text(text: str, kind: str = "") -> None:
     """Display a paragraph. `kind` is a class for the exported page, such as "note"."""
     show_html(f'<p class="{kind}">{escape(text)}</p>', text)
+
+
+def show_versions() -> None:
+    """Display the versions that a rerun needs."""
+    versions = ", ".join(f"{name} {version(name)}" for name in ("maintlab", "numpy", "scipy"))
+    show_text(f"Computed with {versions}.", "caption")
 
 
 def show_table(

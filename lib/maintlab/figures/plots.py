@@ -1,26 +1,32 @@
 """Plots of results. Each draws on the axes that it is given."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from maintlab.figures.style import COLOURS, GREY, log_axis
-from maintlab.lifetimes import Lifetime
+from maintlab.figures.style import GREY, subplots
 from maintlab.models.schedule import Action, System, reliability
 from maintlab.numerics import FloatArray, floats
 from maintlab.text import number
 
 
-def short(name: str) -> str:
+def short(name: str, most: int = 28) -> str:
     """A name cut to fit beside an axis."""
     name = " ".join(name.split())
-    return name if len(name) <= 28 else name[:27] + "…"
+    name = "".join(filter(str.isprintable, name))
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
 
 
 def cost_curve(
-    ax: Axes, rate: Callable[[FloatArray], FloatArray], over: ArrayLike, best: float, label: str = ""
+    ax: Axes,
+    rate: Callable[[FloatArray], FloatArray],
+    over: ArrayLike,
+    best: float,
+    label: str = "",
 ) -> None:
     """`rate` against the decision, with the `best` one marked unless it is infinite."""
     (line,) = ax.plot(floats(over), rate(floats(over)), label=label)
@@ -28,7 +34,12 @@ def cost_curve(
         point = best, float(rate(floats(best)))
         ax.plot(*point, "o", color=line.get_color())
         ax.annotate(
-            number(best), point, (0, 8), textcoords="offset points", ha="center", color=line.get_color()
+            number(best),
+            point,
+            (0, 8),
+            textcoords="offset points",
+            ha="center",
+            color=line.get_color(),
         )
 
 
@@ -39,7 +50,10 @@ def reliability_curve(
     dips = floats([action.time for action in actions])
     after = np.r_[0, dips] + 1e-9 * system.mission
     times = np.unique(np.r_[np.linspace(0, system.mission, 400)[1:], dips[dips > 0], after])
-    curve = [reliability(system, actions, block) for block in np.array_split(times, 1 + len(times) // 2000)]
+    curve = [
+        reliability(system, actions, block)
+        for block in np.array_split(times, 1 + len(times) // 2000)
+    ]
     ax.plot(times, np.concatenate(curve), label=label, linewidth=1.4)
     if floor:
         level = system.min_reliability
@@ -57,3 +71,55 @@ def renewal_timeline(ax: Axes, system: System, actions: Sequence[Action]) -> Non
         ax.set_yticks(range(len(row)), [short(name) for name in row])
         ax.grid(axis="y", color="#e4e4e4")
     ax.set(xlim=(0, system.mission), ylim=(len(row) - 0.5, -0.5), ylabel="Component")
+
+
+def tornado(ax: Axes, effects: Mapping[str, tuple[float, float]], base: float) -> None:
+    """Bars from `base` to the result with each input 10% lower, and 10% higher."""
+    rows, (lower, higher) = np.arange(len(effects)), floats(list(effects.values())).T
+    ax.barh(rows - 0.19, lower - base, 0.38, base, label="Input 10% lower")
+    ax.barh(
+        rows + 0.19, higher - base, 0.38, base, label="Input 10% higher", hatch="///", ec="white"
+    )
+    ax.axvline(base, color=GREY, linewidth=1)
+    ax.set_yticks(rows, [short(name, 40) for name in effects])
+    ax.use_sticky_edges = False
+    ax.locator_params(axis="x", nbins=5)
+    ax.invert_yaxis()
+    ax.legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 1), borderpad=0)
+
+
+def sweep_figure(
+    names: Sequence[str],
+    panels: Mapping[str, Sequence[float | None]],
+    against: tuple[str, Sequence[Any]] | None = None,
+) -> Figure:
+    """Results `against` the one input that a sweep varies, or else by case. None is never."""
+    by_name = against is None and len(names) <= 40
+    height = 1.1 + 0.27 * len(names) if by_name else 3.4
+    figure, axes = subplots(1, len(panels), height=height, sharey=by_name, squeeze=False)
+    for ax, (label, cells) in zip(axes[0], panels.items(), strict=True):
+        values = floats([np.nan if cell is None else cell for cell in cells])
+        never, rows = np.isnan(values), np.arange(len(names))
+        if by_name:
+            ax.barh(rows, np.nan_to_num(values), 0.6)
+            for row in rows[never]:
+                ax.text(0, row, " never", va="center", color=GREY)
+            ax.set_yticks(rows, [short(name) for name in names])
+            ax.set(xlabel=label, ylim=(len(names) - 0.5, -0.5))
+        else:
+            title, x = against or ("Case number", (rows + 1).tolist())
+            ax.plot(x, values, "o", markersize=4)
+            if never.any():
+                top = ax.get_xaxis_transform()
+                ax.plot(
+                    floats(x)[never],
+                    np.ones(never.sum()),
+                    "^",
+                    transform=top,
+                    clip_on=False,
+                    label="never",
+                )
+                ax.legend(loc="lower right", bbox_to_anchor=(1, 1))
+            ax.set(xlabel=short(title, 40), ylabel=label)
+        ax.locator_params(axis="x", nbins=4)
+    return figure

@@ -68,21 +68,23 @@ class _Model:
     def fit(
         self, counts: FloatArray, start: FloatArray, held: int | None = None, within: float = 1e-3
     ) -> tuple[FloatArray, float]:
-        """The best point and its deviance (inf if unconverged), with one parameter `held` or none."""
+        """The best point and its deviance (inf if unconverged), with any parameter `held`."""
         point, free = np.clip(start, self.low, self.high), np.arange(len(start)) != held
 
         def residuals(values: FloatArray) -> FloatArray:
-            point[free] = values
+            point[free] = values + shift
             means = self.means(point)
-            return floats(np.sign(counts - means) * np.sqrt(2 * abs(scipy.special.kl_div(counts, means))))
+            return floats(
+                np.sign(counts - means) * np.sqrt(2 * abs(scipy.special.kl_div(counts, means)))
+            )
 
         # The solver's first steps are in proportion to its starting point, so that is shifted to 1.
         shift = point[free] - 1
         found = scipy.optimize.least_squares(
-            lambda values: residuals(values + shift),
+            residuals,
             point[free] - shift,
             bounds=(self.low[free] - shift, self.high[free] - shift),
-            diff_step=1e-5,
+            diff_step=np.full(len(shift), 1e-5),
             ftol=within / max(counts.size, counts.sum() ** 0.5) / 10,
         )
         point[free] = np.clip(found.x + shift, self.low[free], self.high[free])
@@ -91,12 +93,14 @@ class _Model:
     def covariance(self, point: FloatArray) -> FloatArray:
         """The inverse of Fisher's information, widened no further than each parameter's range."""
         means = self.means(point)
-        slopes = floats([means - self.means(point - step) for step in 1e-5 * np.eye(len(point))]) / 1e-5
+        slopes = (
+            floats([means - self.means(point - step) for step in 1e-5 * np.eye(len(point))]) / 1e-5
+        )
         information = (slopes / means) @ slopes.T + np.diag((self.high - self.low) ** -2.0)
         return floats(np.linalg.inv(information))
 
     def limit(self, best: FloatArray, deviance: float, which: int, step: float) -> float:
-        """Where the profile deviance has risen by 1.96², going from `best` in the sense of `step`."""
+        """Where the profile deviance has risen by 1.96², going from `best` by `step`."""
         counts, edge = self.log.counts[self.log.seen], (self.high if step > 0 else self.low)[which]
         inside = best.copy()
 
@@ -114,9 +118,14 @@ class _Model:
             far = float(np.clip(near + step, self.low[which], self.high[which]))
             if (rise := excess(far)) >= 0:
                 known = {near: excess(near), far: rise}
-                return float(scipy.optimize.brentq(
-                    lambda x, known=known: known[x] if x in known else excess(x), near, far, xtol=abs(step) / 100
-                ))
+                return float(
+                    scipy.optimize.brentq(
+                        lambda x, known=known: known[x] if x in known else excess(x),
+                        near,
+                        far,
+                        xtol=abs(step) / 100,
+                    )
+                )
             step *= 1.5
         return float(edge)
 
@@ -164,7 +173,7 @@ class InspectionFit(Fit):
         if self.unidentified:
             words += (
                 f" The log cannot identify {', '.join(self.unidentified)}: very different values "
-                "fit it about as well. A longer log helps, most of all with intervals of varied length."
+                "fit it about as well. A longer log helps, above all with varied intervals."
             )
         return words + (" Times are in days." if self.time_unit else "")
 
@@ -177,8 +186,11 @@ def fit_log(
     progress: Progress = silent,
 ) -> InspectionFit:
     """The best by AIC of constant or varying defect rate and detection, with a delay of `dist`."""
-    counts, family, fits = log.counts[log.seen], family_named(dist), []
-    perfect = float((scipy.special.xlogy(counts, counts) - counts - scipy.special.gammaln(counts + 1)).sum())
+    counts, family = log.counts[log.seen], family_named(dist)
+    fits: list[tuple[float, _Model, FloatArray, float]] = []
+    perfect = float(
+        (scipy.special.xlogy(counts, counts) - counts - scipy.special.gammaln(counts + 1)).sum()
+    )
     for done, (rate, detection) in enumerate(product([False, True], repeat=2)):
         progress("Fitting four models", done / 4)
         model = _Model(log, family, {"defect_rate": rate, "detection": detection})
@@ -186,8 +198,17 @@ def fit_log(
         if fits:  # also from the constant fit, so that a wider model never fits worse
             known = dict(zip(fits[0][1].names, fits[0][2], strict=True))
             flat = np.where(model.linear, 0.0, model.start)
-            starts.append(floats([known.get(n.removesuffix(".limit"), x) for n, x in zip(model.names, flat, strict=True)]))
-        point, deviance = min((model.fit(counts, start) for start in starts), key=lambda fit: fit[1])
+            starts.append(
+                floats(
+                    [
+                        known.get(n.removesuffix(".limit"), x)
+                        for n, x in zip(model.names, flat, strict=True)
+                    ]
+                )
+            )
+        point, deviance = min(
+            (model.fit(counts, start) for start in starts), key=lambda fit: fit[1]
+        )
         fits.append((deviance - 2 * perfect + 2 * len(point), model, point, deviance))
     fits.sort(key=lambda fit: fit[0])
     aic, model, point, deviance = fits[0]
@@ -200,7 +221,9 @@ def fit_log(
         ends[:, which] = [model.limit(point, deviance, which, sense * step) for sense in (-1, 1)]
     natural_top = model.linear | (model.high == 0)  # perfect detection is a real possibility
     open_ended = ((ends[0] <= model.low) & ~model.linear) | ((ends[1] >= model.high) & ~natural_top)
-    open_ended |= ends[1] - ends[0] > np.where(model.linear, 0.8, np.log(np.where(natural_top, 4, 20)))
+    open_ended |= ends[1] - ends[0] > np.where(
+        model.linear, 0.8, np.log(np.where(natural_top, 4, 20))
+    )
     if deviance > len(counts) + 6 * np.sqrt(2 * len(counts)) + 0.2 * len(counts):
         notes += ("The counts vary more than the model allows, so the intervals are too narrow.",)
     low, high = map(model.natural, ends)
@@ -209,7 +232,9 @@ def fit_log(
         intervals={name: (low[name], high[name]) for name in model.names},
         log_likelihood=perfect - deviance / 2,
         aic=aic,
-        ranking=tuple({k: _FORMS[v] for k, v in m.varying.items()} | {"aic": a} for a, m, _, _ in fits),
+        ranking=tuple(
+            {k: _FORMS[v] for k, v in m.varying.items()} | {"aic": a} for a, m, _, _ in fits
+        ),
         unidentified=tuple(np.array(model.names)[open_ended].tolist()),
         inspections=len(log.intervals),
         defects_found=int(log.counts[:, 4].sum()),

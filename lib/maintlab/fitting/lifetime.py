@@ -74,7 +74,9 @@ class LifetimeFit(Fit):
         return parts
 
 
-def fit_records(records: Records, dist: str | None = None, notes: tuple[str, ...] = ()) -> LifetimeFit:
+def fit_records(
+    records: Records, dist: str | None = None, notes: tuple[str, ...] = ()
+) -> LifetimeFit:
     """The fit of `dist`, or of whichever distribution has the lowest AIC."""
     useful, fits = records.informative(), []
     failures, censored = round(records.failures), round(records.count.sum() - records.failures)
@@ -93,13 +95,17 @@ def fit_records(records: Records, dist: str | None = None, notes: tuple[str, ...
     aic, best, life, covariance = fits[0]
     factors = np.exp(np.minimum(Z_95 * np.sqrt(covariance.diagonal()), 200)).tolist()
     if failures < 10:
-        notes += (f"With only {count(failures, 'failure')}, the intervals are rough and likely too narrow.",)
+        notes += (f"With only {count(failures, 'failure')}, the intervals are rough.",)
     return LifetimeFit(
         parameters={"dist": life.dist, **life.parameters},
-        intervals={k: (x / f, x * f) for (k, x), f in zip(life.parameters.items(), factors, strict=True)},
+        intervals={
+            k: (x / f, x * f) for (k, x), f in zip(life.parameters.items(), factors, strict=True)
+        },
         log_likelihood=best,
         aic=aic,
-        ranking=tuple({"dist": x.dist, **x.parameters, "log_likelihood": b, "aic": a} for a, b, x, _ in fits),
+        ranking=tuple(
+            {"dist": x.dist, **x.parameters, "log_likelihood": b, "aic": a} for a, b, x, _ in fits
+        ),
         failures=failures,
         censored=censored,
         life=life,

@@ -23,7 +23,11 @@ def _no_maximum(dist: str) -> InputError:
 
 def _terms(records: Records) -> _Terms:
     """Ages and weights of the failures, the survivors and the late entries."""
-    groups = (records.time, records.failed), (records.time, ~records.failed), (records.entry, records.entry > 0)
+    groups = (
+        (records.time, records.failed),
+        (records.time, ~records.failed),
+        (records.entry, records.entry > 0),
+    )
     return [(ages[which], records.count[which]) for ages, which in groups]
 
 
@@ -76,13 +80,15 @@ def _weibull(records: Records) -> Estimate:
 
 
 def _condensed(ages: FloatArray, weights: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Many ages as a few thousand: two for each narrow bin, with its mean and variance of log age."""
+    """Many ages as a few thousand: two per narrow bin, with its mean and variance of log age."""
     if len(ages) < 5000:
         return ages, weights
     logs = np.log(ages)
     edges = np.union1d(np.linspace(logs.min(), logs.max(), 500), logs[:: len(logs) // 1000])
     bins = np.searchsorted(edges, logs, side="right") - 1
-    total, first, second = (np.bincount(bins, weights * (logs - edges[bins]) ** k) for k in range(3))
+    total, first, second = (
+        np.bincount(bins, weights * (logs - edges[bins]) ** k) for k in range(3)
+    )
     used = total > 0
     mean = first[used] / total[used]
     spread = np.sqrt(np.maximum(second[used] / total[used] - mean**2, 0))
@@ -110,7 +116,9 @@ def _by_differences(family: type[Lifetime], records: Records) -> Estimate:
 
     def loss(points: FloatArray) -> FloatArray:
         life = family(*np.exp(np.clip(points, -200, 200)).T[..., None])
-        return np.nan_to_num(-_total(life, terms) / failures, nan=np.inf, posinf=np.inf, neginf=np.inf)
+        return np.nan_to_num(
+            -_total(life, terms) / failures, nan=np.inf, posinf=np.inf, neginf=np.inf
+        )
 
     point, axes = _start(family, records)
     for _ in range(200):
@@ -125,7 +133,9 @@ def _by_differences(family: type[Lifetime], records: Records) -> Estimate:
         step = -scales * (gradient @ vectors)
         if values.min() > 1e-4 and abs(step).max() < 1e-5 and abs(step @ axes).max() < 1e-4:
             return family(*np.exp(point + step @ axes).tolist()), axes.T @ axes / failures
-        trials = point + np.outer(0.3 ** np.arange(8), step @ axes / max(abs(step @ axes).max() / 3, 1))
+        trials = point + np.outer(
+            0.3 ** np.arange(8), step @ axes / max(abs(step @ axes).max() / 3, 1)
+        )
         point = trials[loss(trials).argmin()]
         axes /= np.maximum(abs(axes).max(axis=1, keepdims=True) / 10, 1)
     raise _no_maximum(family.dist)
@@ -134,7 +144,9 @@ def _by_differences(family: type[Lifetime], records: Records) -> Estimate:
 def maximise(family: type[Lifetime], records: Records) -> Estimate:
     """The maximum-likelihood lifetime of this family. It has converged, or this raises."""
     if not records.failures:
-        raise InputError("there are no failures to fit; if some units did fail, check the event column")
+        raise InputError(
+            "there are no failures to fit; if some units did fail, check the event column"
+        )
     if family is Exponential:
         return _exponential(records)
     if records.time[records.failed].min() >= records.time.max() * (1 - 1e-9):

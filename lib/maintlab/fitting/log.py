@@ -30,9 +30,15 @@ class Log:
 
     @classmethod
     def build(
-        cls, start: float, new: bool, inspections: FloatArray, found: FloatArray, failures: FloatArray, end: float
+        cls,
+        start: float,
+        new: bool,
+        inspections: FloatArray,
+        found: FloatArray,
+        failures: FloatArray,
+        end: float,
     ) -> "Log":
-        """The log from `start` to `end`, with rising `inspections`, of a plant `new` at first or not."""
+        """The log from `start`, when the plant was `new` or not, to `end`. `inspections` rise."""
         if not 3 <= len(inspections) <= MAX_INSPECTIONS:
             raise InputError(
                 f"the log needs from 3 to {MAX_INSPECTIONS:,} inspections after its opening, "
@@ -40,7 +46,9 @@ class Log:
             )
         if not len(failures) or not found.any():
             lacking = "defects found" if len(failures) else "failures"
-            raise InputError(f"the log has no {lacking}, so it cannot identify the delay or detection")
+            raise InputError(
+                f"the log has no {lacking}, so it cannot identify the delay or detection"
+            )
         usual = np.median(np.diff(np.r_[start, inspections]))
         earlier = 0 if new else _HISTORY
         dates = np.unique(np.r_[start - usual * np.arange(earlier + 1), inspections, end]) - start

@@ -30,7 +30,12 @@ class Records:
     ) -> "Records":
         """Records that make sense. An error names one of `rows`, or else counts from 1."""
         columns = []
-        for name, values, default in ("time", time, 0), ("event", event, 1), ("entry", entry, 0), ("count", count, 1):
+        for name, values, default in (
+            ("time", time, 0),
+            ("event", event, 1),
+            ("entry", entry, 0),
+            ("count", count, 1),
+        ):
             try:
                 column = floats(default if values is None else values)
                 columns.append(np.broadcast_to(column, np.shape(time)))
@@ -46,11 +51,16 @@ class Records:
             (entry >= 0, "entry must be zero or more"),
             (entry <= time, "entry is after time; both are ages, so correct one of them"),
             ((entry < time) | ~failed, "a failure's time must be above zero and above its entry"),
-            ((count >= 0) & (count < 1e15) & (count == np.floor(count)), "count must be a whole number"),
+            (
+                (count >= 0) & (count < 1e15) & (count == np.floor(count)),
+                "count must be a whole number",
+            ),
         ):
             if not good.all():
                 i = int(good.argmin())
-                values = f"time {time[i]:g}, event {event[i]:g}, entry {entry[i]:g}, count {count[i]:g}"
+                values = (
+                    f"time {time[i]:g}, event {event[i]:g}, entry {entry[i]:g}, count {count[i]:g}"
+                )
                 raise InputError(f"row {rows[i] if rows else i + 1}: {problem} ({values})")
         return cls(time, failed, entry, count)
 

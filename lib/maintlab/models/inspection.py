@@ -152,7 +152,9 @@ def _amounts(plant: Plant, objective: Objective) -> PerEvent:
     if objective != "cost":
         raise InputError(f"objective: must be 'downtime' or 'cost', not {objective!r}")
     if plant.costs is None:
-        raise InputError("costs: the objective is cost, so add costs: {failure, inspection, repair}")
+        raise InputError(
+            "costs: the objective is cost, so add costs: {failure, inspection, repair}"
+        )
     return plant.costs
 
 

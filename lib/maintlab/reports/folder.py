@@ -78,8 +78,14 @@ class OutputFolder:
         """Refuse if any of these names is taken by someone else's file."""
         for name in names:
             if os.path.lexists(self.path / name) and not self.is_ours(name):
-                why = "was changed after maintlab wrote it" if name in self._hashes else "is not maintlab's"
-                raise InputError(f"{name} in the output folder {why}; move it, or use another --out")
+                why = (
+                    "was changed after maintlab wrote it"
+                    if name in self._hashes
+                    else "is not maintlab's"
+                )
+                raise InputError(
+                    f"{name} in the output folder {why}; move it, or use another --out"
+                )
 
     def write(self, files: Mapping[str, bytes]) -> None:
         """Write each file in one step."""
@@ -88,7 +94,7 @@ class OutputFolder:
         for name, content in files.items():
             if digest(content) not in self._hashes.get(name, ()):
                 self._record("file", name, digest(content))
-            (self.path / name).parent.mkdir(exist_ok=True)
+            (self.path / name).parent.mkdir(parents=True, exist_ok=True)
             try:
                 partial.write_bytes(content)
                 partial.replace(self.path / name)

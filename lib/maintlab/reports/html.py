@@ -51,7 +51,9 @@ def _output(output: Any) -> Markup:
         return Markup('<p class="note">The sliders work when this notebook runs in JupyterLab.</p>')
     if "image/png" in data:
         alt = output.metadata.get("image/png", {}).get("alt") or "A figure"
-        return Markup('<img alt="{}" src="data:image/png;base64,{}">').format(alt, data["image/png"])
+        return Markup('<img alt="{}" src="data:image/png;base64,{}">').format(
+            alt, data["image/png"]
+        )
     if "text/html" in data:
         return Markup(data["text/html"])
     if output.output_type == "error":

@@ -105,10 +105,16 @@ class Kernel:
             self.kill()
 
         reset = f"__import__('os').chdir({folder!r}); get_ipython().reset()"
-        run_sync(self.client.execute_interactive)(reset, silent=True, timeout=60, output_hook=lambda _: None)
+        run_sync(self.client.execute_interactive)(
+            reset, silent=True, timeout=60, output_hook=lambda _: None
+        )
         manager = NotebookExecutionManager(notebook, progress_bar=False, autosave_cell_every=0)
         runner = PapermillNotebookClient(
-            manager, km=self.manager, log=self.manager.log, store_widget_state=False, record_timing=False
+            manager,
+            km=self.manager,
+            log=self.manager.log,
+            store_widget_state=False,
+            record_timing=False,
         )
         runner.kc = self.client
         alarm = threading.Timer(time_limit, stop)
@@ -158,11 +164,13 @@ def run_job(job: Job) -> Outcome:
     from maintlab.reports.html import notebook_page
 
     if job.version not in ("", __version__):
-        return Outcome(f"the worker has maintlab {__version__}, not {job.version}; install the same")
+        return Outcome(
+            f"the worker has maintlab {__version__}, not {job.version}; install the same"
+        )
     kernel = _kernel()
     with tempfile.TemporaryDirectory(dir=kernel.home.name, ignore_cleanup_errors=True) as scratch:
         for name, content in job.files.items():
-            Path(scratch, name).parent.mkdir(exist_ok=True)
+            Path(scratch, name).parent.mkdir(parents=True, exist_ok=True)
             Path(scratch, name).write_bytes(content)
         try:
             notebook = kernel.execute(_prepared(job), scratch, job.time_limit)
@@ -172,12 +180,16 @@ def run_job(job: Job) -> Outcome:
             return Outcome(late if kernel.timed_out else "the kernel died, perhaps out of memory")
         if kernel.timed_out:  # the alarm rang just as the last cell ended
             _kernels.pop(threading.get_ident()).close()
-        paths = {p.relative_to(scratch).as_posix(): p for p in Path(scratch).rglob("*") if p.is_file()}
+        paths = {
+            p.relative_to(scratch).as_posix(): p for p in Path(scratch).rglob("*") if p.is_file()
+        }
         files = {name: path.read_bytes() for name, path in paths.items() if name not in job.files}
-    error, result = "", {}
+    error, result = "", dict[str, Any]()
     for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
         result = output.get("metadata", {}).get("maintlab", result)
         if output.output_type == "error":
-            error = re.sub(r"^(InputError|AssertionError): ", "", f"{output.ename}: {output.evalue}")
+            error = re.sub(
+                r"^(InputError|AssertionError): ", "", f"{output.ename}: {output.evalue}"
+            )
     title, html = notebook_page(notebook, job.hide_code, job.home)
     return Outcome(error, nbformat.writes(notebook).encode(), html.encode(), title, files, result)

@@ -5,12 +5,12 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from itertools import islice
 from multiprocessing import connection
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from maintlab.reports.kernel import Job, Outcome, run_job, stop_kernels
 from maintlab.validation import InputError
@@ -32,7 +32,7 @@ def _start_worker(lifeline: connection.Connection) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _locally(jobs: Iterator[tuple[Key, Job]], workers: int) -> Iterator[tuple[Key, Outcome]]:
+def _locally(jobs: Iterator[tuple[Key, Job]], workers: int) -> Generator[tuple[Key, Outcome]]:
     """Each worker is a pool of its own, so one that dies takes no other's job with it."""
     context = multiprocessing.get_context("spawn")
     lifeline, held = context.Pipe(duplex=False)
@@ -67,7 +67,7 @@ def _locally(jobs: Iterator[tuple[Key, Job]], workers: int) -> Iterator[tuple[Ke
             pool.shutdown(cancel_futures=True)
 
 
-def _on_cluster(jobs: Iterator[tuple[Key, Job]], address: str) -> Iterator[tuple[Key, Outcome]]:
+def _on_cluster(jobs: Iterator[tuple[Key, Job]], address: str) -> Generator[tuple[Key, Outcome]]:
     """Dask reruns the jobs of a worker that is lost."""
     try:
         import distributed
@@ -83,8 +83,10 @@ def _on_cluster(jobs: Iterator[tuple[Key, Job]], address: str) -> Iterator[tuple
         try:
             client.wait_for_workers(1, timeout=60)
         except TimeoutError:
-            raise InputError(f"--scheduler: {address} has no workers; start `dask worker`") from None
-        keys, finished = {}, distributed.as_completed(loop=client.loop)
+            raise InputError(
+                f"--scheduler: {address} has no workers; start `dask worker`"
+            ) from None
+        keys, finished = dict[Any, Key](), distributed.as_completed(loop=client.loop)
         while True:
             room = max(2 * sum(client.nthreads().values()), 2) - len(keys)
             for key, job in islice(jobs, max(room, 0)):
@@ -103,7 +105,7 @@ def _on_cluster(jobs: Iterator[tuple[Key, Job]], address: str) -> Iterator[tuple
 
 def run_jobs(
     jobs: Iterable[tuple[Key, Job]], workers: int | None = None, scheduler: str | None = None
-) -> Iterator[tuple[Key, Outcome]]:
+) -> Generator[tuple[Key, Outcome]]:
     """Each job's outcome as it finishes. Jobs are drawn only when a worker is nearly free."""
     if scheduler:
         return _on_cluster(iter(jobs), scheduler)

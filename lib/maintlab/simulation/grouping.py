@@ -28,7 +28,9 @@ def simulate_spans(
         failure = defect + part.delay.sample(rng, len(run))
         noticed = origin + np.ceil((defect - origin) / every) * every
         now = np.minimum(noticed, failure)
-        cost[run] += part.costs.inspection * np.floor((np.minimum(now, end) - origin) / every + 1e-11)
+        cost[run] += part.costs.inspection * np.floor(
+            (np.minimum(now, end) - origin) / every + 1e-11
+        )
         repair = np.where(failure < noticed, part.costs.failure, part.costs.repair)
         cost[run] += np.where(now < end, repair, 0)
         run, now = run[now < end], now[now < end]
@@ -38,7 +40,9 @@ def simulate_spans(
 def _walk_calendar(components: Sequence[Component], plan: Sequence[Intervals]) -> Estimate:
     """Set-ups per unit time over the calendar's period, or over its start if that is very long."""
     spans = [Fraction(own.replace_every).limit_denominator(10**6) for own in plan]
-    period = Fraction(math.lcm(*(s.numerator for s in spans)), math.gcd(*(s.denominator for s in spans)))
+    period = Fraction(
+        math.lcm(*(s.numerator for s in spans)), math.gcd(*(s.denominator for s in spans))
+    )
     horizon = float(min(period, 2000 * max(spans)))
     paid: dict[int, float] = {}
     for part, own in zip(components, plan, strict=True):

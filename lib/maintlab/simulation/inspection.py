@@ -19,7 +19,9 @@ def _arrivals(
     return interval[real], since[real]
 
 
-def simulate_log(plant: Plant, inspections: FloatArray, seed: int = 0) -> tuple[IntArray, FloatArray]:
+def simulate_log(
+    plant: Plant, inspections: FloatArray, seed: int = 0
+) -> tuple[IntArray, FloatArray]:
     """A plant that is new at time 0: the defects found at each inspection, and failure times."""
     rng, starts = np.random.default_rng(seed), np.r_[0, inspections[:-1]]
     due, since = _arrivals(plant, inspections - starts, rng)

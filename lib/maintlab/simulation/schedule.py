@@ -9,7 +9,11 @@ from maintlab.simulation.estimate import Estimate
 
 
 def simulate(
-    system: System, actions: Iterable[Action], times: Iterable[float], runs: int = 100_000, seed: int = 0
+    system: System,
+    actions: Iterable[Action],
+    times: Iterable[float],
+    runs: int = 100_000,
+    seed: int = 0,
 ) -> list[Estimate]:
     """The share of missions in which the system is up just before each of the rising `times`."""
     rng, parts = np.random.default_rng(seed), {part.name: part for part in system.components}

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from maintlab.figures import show_figure, show_table, show_text
-from maintlab.figures.output import render, show_html
+from maintlab.figures.output import render, show_html, show_versions
 from maintlab.study import published
 from maintlab.study.verdicts import VERDICTS, Cause, could_print, decimals, value_of
 from maintlab.text import csv_text, html_table, plain_table
@@ -39,7 +38,8 @@ def _text(value: Any, places: int | None) -> str:
 class Study:
     """One run of a paper's notebook. With the paper's own `parameters` it keeps the score.
 
-    `parameters` is the notebook's namespace. Tables and figures are also saved in the folder `out`/PAPER, if `out` is given.
+    `parameters` is the notebook's namespace. Tables and figures are also saved in the folder
+    `out`/PAPER, if `out` is given.
     """
 
     def __init__(self, paper: str, out: str, parameters: Mapping[str, object]) -> None:
@@ -62,7 +62,9 @@ class Study:
         row = self._published.get((source, quantity))
         return value_of(row.published) if row else math.nan
 
-    def _score(self, source: str, values: Any, note: Any, causes: Sequence[Cause], comparable: bool = True) -> None:
+    def _score(
+        self, source: str, values: Any, note: Any, causes: Sequence[Cause], comparable: bool = True
+    ) -> None:
         bounds = [(cause, _cells(cause.low), _cells(cause.high)) for cause in causes]
         for quantity, value in _cells(values).items():
             if not self.scoring or (row := self._published.get((source, quantity))) is None:
@@ -82,7 +84,9 @@ class Study:
                 "source": source,
                 "quantity": quantity,
                 "published": row.published,
-                "computed": f"{value:.8g}".replace("nan", "") if isinstance(value, float) else value,
+                "computed": f"{value:.8g}".replace("nan", "")
+                if isinstance(value, float)
+                else value,
                 "verdict": verdict,
                 "note": " ".join(filter(None, notes)),
             }
@@ -160,8 +164,7 @@ class Study:
 
     def scorecard(self) -> None:
         """Show the verdicts, and fail if any differs from the recorded one."""
-        versions = ", ".join(f"{name} {version(name)}" for name in ("maintlab", "numpy", "scipy"))
-        show_text(f"Computed with {versions}.", "caption")
+        show_versions()
         if not self.scoring:
             show_text("Nothing is scored: the published values do not apply to these inputs.")
             return

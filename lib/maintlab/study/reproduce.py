@@ -27,7 +27,7 @@ def _lessons() -> dict[str, Job]:
 def reproduce(
     papers: Sequence[str], out: Path, course: bool = False, progress: Progress = silent
 ) -> tuple[Counter[str], dict[str, str]]:
-    """Build the study in `out`. Returns the count of each verdict, and the cause of each failure."""
+    """Build the study in `out`. Returns the count of each verdict, and each failure's cause."""
     for paper in papers:
         if paper not in published.PAPERS:
             raise InputError(f"there is no paper {paper!r}; {suggest(paper, published.PAPERS)}")

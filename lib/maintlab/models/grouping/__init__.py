@@ -1,7 +1,14 @@
 """Inspections and replacements that share their set-ups (Bai, Jia & Cheng, eqs. 1–11)."""
 
 from maintlab.models.grouping.component import Component, Costs, Setup, cost_rate, running_cost
-from maintlab.models.grouping.plan import MAX_COMPONENTS, GroupPlan, Intervals, evaluate, round_to_base, setup_rate
+from maintlab.models.grouping.plan import (
+    MAX_COMPONENTS,
+    GroupPlan,
+    Intervals,
+    evaluate,
+    round_to_base,
+    setup_rate,
+)
 from maintlab.models.grouping.search import best_ungrouped, optimise
 from maintlab.models.grouping.table import CostTable
 

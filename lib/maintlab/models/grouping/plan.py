@@ -55,7 +55,9 @@ def setup_rate(components: Sequence[Component], plan: Sequence[Intervals]) -> fl
     the factors that spans have in common, its places in the spans are independent (the Chinese
     remainder theorem), so only those remainders need listing.
     """
-    times = [t for own in plan for t in (min(own.inspect_every, own.replace_every), own.replace_every)]
+    times = [
+        t for own in plan for t in (min(own.inspect_every, own.replace_every), own.replace_every)
+    ]
     ratios = [Fraction(t / max(times)).limit_denominator(MAX_DATES) for t in times]
     parts = math.lcm(*(ratio.denominator for ratio in ratios))
     whole = [int(ratio * parts) for ratio in ratios]

@@ -66,7 +66,9 @@ def _dinkelbach(system: RedundantSystem, cycles: int, fixed: FloatArray) -> Floa
         if rates[last] > rate * (1 - 1e-14):
             break
         rate = rates[last]
-        ages[len(fixed) :] = life * _best_ages(system, system.failure_cost - preventive, rate * life)
+        ages[len(fixed) :] = life * _best_ages(
+            system, system.failure_cost - preventive, rate * life
+        )
     return floats(ages[: last + 1])
 
 

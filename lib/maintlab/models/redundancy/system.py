@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 import scipy
+from numpy.typing import ArrayLike
 
 from maintlab.lifetimes import Lifetime, as_lifetime
 from maintlab.numerics import FloatArray, floats, log_gauss
@@ -64,7 +64,7 @@ class RedundantSystem:
         """R_S = 1 − F_S (eq. 2), with its digits kept in the tail."""
         if self.needed == 1:
             with np.errstate(divide="ignore"):
-                return -np.expm1(self.units * np.log1p(-self.life.sf(age)))
+                return floats(-np.expm1(self.units * np.log1p(-self.life.sf(age))))
         return scipy.special.betainc(self.needed, self.units - self.needed + 1, self.life.sf(age))
 
     def density(self, age: ArrayLike) -> FloatArray:
@@ -89,7 +89,8 @@ class RedundantSystem:
         end = np.clip(age, ages[0], ages[-1])
         panel = np.searchsorted(ages, end, side="right") - 1
         times, weights = log_gauss(ages[panel], end)
-        return np.minimum(age, uptimes[panel] + (self.reliability(times) * weights).sum(axis=-1))
+        uptime = uptimes[panel] + (self.reliability(times) * weights).sum(axis=-1)
+        return floats(np.minimum(age, uptime))
 
     def wear(self, cycles: int) -> tuple[FloatArray, FloatArray]:
         """A unit's preventive cost, and the factor on its life, in each of the first cycles."""

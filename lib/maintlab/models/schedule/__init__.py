@@ -3,7 +3,13 @@
 from maintlab.models.schedule.importance import importance
 from maintlab.models.schedule.periodic import evolve_periods, periodic_plan, search_periods
 from maintlab.models.schedule.program import best_periodic
-from maintlab.models.schedule.rule import Decision, overhauls, paper_rule, rule_decisions, unit_cost_life
+from maintlab.models.schedule.rule import (
+    Decision,
+    overhauls,
+    paper_rule,
+    rule_decisions,
+    unit_cost_life,
+)
 from maintlab.models.schedule.search import best_schedule
 from maintlab.models.schedule.system import (
     Action,

@@ -5,6 +5,7 @@ A component with period p is renewed at p, 2p, … from the start of the mission
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import scipy
@@ -133,7 +134,7 @@ def anneal(table: PeriodTable, seed: int) -> IntArray:
             totals = np.where(risk.max(axis=1) <= system.budget, table.total(choice), np.inf)
             if totals.min() < table.total(best):
                 best = choice[totals.argmin()].copy()
-    return best
+    return np.asarray(best)
 
 
 def search_periods(system: System, step: float = 1, seed: int = 0) -> Schedule:
@@ -155,7 +156,8 @@ def evolve_periods(
         excess = table.excess(choice)
         return np.where(excess > 0, dearest * (1 + excess) + 1, table.total(choice))
 
-    found = scipy.optimize.differential_evolution(  # type: ignore[call-overload]
+    evolve: Any = scipy.optimize.differential_evolution  # its stubs lack vectorised functions
+    found = evolve(
         fitness,
         [(0, options - 1)] * count,
         x0=np.zeros(count),

@@ -39,8 +39,12 @@ class _Program:
         # Risks are in units of the budget, so that the solver's tolerances are relative.
         lone_risk = risk_of(np.exp(table.log_failed)) / system.budget
         self.allowed = ~(alone[:, None] & (lone_risk.max(axis=2) > 1)).ravel()
-        self._add(scipy.sparse.kron(scipy.sparse.eye(count), np.ones((1, self.dates))), None, None, 1, 1)
-        every_subsystem = scipy.sparse.kron(np.ones((1, len(parallel))), scipy.sparse.eye(self.dates))
+        self._add(
+            scipy.sparse.kron(scipy.sparse.eye(count), np.ones((1, self.dates))), None, None, 1, 1
+        )
+        every_subsystem = scipy.sparse.kron(
+            np.ones((1, len(parallel))), scipy.sparse.eye(self.dates)
+        )
         self._add(by_date(np.minimum(lone_risk, 2), alone), None, every_subsystem, -np.inf, 1)
         if parallel:
             logs = scipy.sparse.vstack([by_date(table.log_failed, members) for members in parallel])
@@ -51,7 +55,9 @@ class _Program:
     def _add(self, binaries: Any, logs: Any, risks: Any, lower: Any, upper: Any) -> None:
         height = (logs if binaries is None else binaries).shape[0]
         blocks = (binaries, self.binaries), (logs, self.cells), (risks, self.cells)
-        filled = [scipy.sparse.csr_array((height, width) if b is None else b) for b, width in blocks]
+        filled = [
+            scipy.sparse.csr_array((height, width) if b is None else b) for b, width in blocks
+        ]
         self.rows.append((scipy.sparse.hstack(filled, format="csr"), lower, upper))
 
     def add_tangents(self, logs: FloatArray, where: Any = slice(None)) -> None:
@@ -60,7 +66,10 @@ class _Program:
         logs = np.minimum(logs, np.log(-np.expm1(-2 * budget)) - 1e-9)
         slope = 1 / np.expm1(-logs) / budget
         limit = slope * logs - risk_of(np.exp(logs)) / budget
-        slopes, unit = scipy.sparse.diags_array(slope).tocsr(), scipy.sparse.eye_array(self.cells).tocsr()
+        slopes, unit = (
+            scipy.sparse.diags_array(slope).tocsr(),
+            scipy.sparse.eye_array(self.cells).tocsr(),
+        )
         self._add(None, slopes[where], -unit[where], -np.inf, limit[where])
 
     def exclude(self, choice: IntArray) -> None:
@@ -77,10 +86,12 @@ class _Program:
         """HiGHS's result for the cheapest choice that costs at most `below`, or its relaxation."""
         spare = np.zeros(self.cells)
         cost = np.r_[self.table.cost.ravel() / self.table.system.costs.min(), spare, spare]
-        cutoff = scipy.optimize.LinearConstraint(cost, -np.inf, below / self.table.system.costs.min())
+        cutoff = scipy.optimize.LinearConstraint(
+            cost, -np.inf, below / self.table.system.costs.min()
+        )
         return scipy.optimize.milp(
             cost,
-            integrality=(np.arange(len(cost)) < self.binaries) & whole,
+            integrality=(np.arange(len(cost)) < self.binaries) * int(whole),
             bounds=scipy.optimize.Bounds(
                 np.r_[np.zeros(self.binaries), spare - np.inf, spare],
                 np.r_[self.allowed, spare, spare + 1],

@@ -46,7 +46,9 @@ def rule_decisions(
     if step is not None:
         check("step", step, positive=True)
         if system.risk(np.full(len(system.names), min(step, system.mission))) > system.budget:
-            raise InputError(f"step: a new system falls below the floor within {step:g}; shorten it")
+            raise InputError(
+                f"step: a new system falls below the floor within {step:g}; shorten it"
+            )
     renewed, time = system.start.copy(), 0.0
     decisions: list[Decision] = []
     while (time := float(system.floor_reached(renewed, time))) < np.inf:

@@ -17,7 +17,8 @@ from maintlab.models.schedule.system import Action, Schedule, System, checked, e
 from maintlab.numerics import FloatArray, Progress, floats, silent
 
 _History: TypeAlias = tuple[Action, "_History"] | None
-_WIDEST = 300
+_WIDE = 300
+_SMALL = 80_000  # renewals × components × width: a small system gets a wider beam, for a proof
 _EFFORT = 6e6  # renewals × components² × width: a few seconds
 
 
@@ -87,6 +88,8 @@ def best_schedule(
     if not best.actions:
         return replace(best, lower_bound=0.0)
     best = index_schedule(system, best, progress)
-    if width := min(int(_EFFORT / (len(best.actions) * len(system.names) ** 2)), _WIDEST):
+    size, count = len(best.actions), len(system.names)
+    widest = max(_WIDE, _SMALL // (size * count))
+    if width := min(int(_EFFORT / (size * count**2)), widest):
         best = _beam(system, best, width, progress)
     return checked(system, best)

@@ -126,7 +126,7 @@ class System:
     @cached_property
     def _families(self) -> list[tuple[Any, Lifetime]]:
         """Like distributions stacked into one, so that a whole system is one array operation."""
-        groups: dict[object, list[int]] = {}
+        groups: dict[int | type[Any], list[int]] = {}
         for position, part in enumerate(self.components):
             key = id(part.life) if isinstance(part.life, ScipyLifetime) else type(part.life)
             groups.setdefault(key, []).append(position)

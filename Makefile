@@ -1,0 +1,48 @@
+# Every target sets up .venv first. Choose another interpreter with: make test PYTHON=python3.13
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+READY = $(VENV)/.ready
+
+.PHONY: reproduce test test-slow test-browser lab lint notebooks bench
+
+reproduce: $(READY)  ## Rebuild the study and the course in build/study
+	$(BIN)/maintlab reproduce --course
+
+test: $(READY)  ## Unit tests, the docs' examples, and nbval on every notebook
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile
+
+test-slow: $(READY)  ## Proofs, coverage studies and large cases
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 -m slow tests
+
+test-browser: $(READY)  ## The lessons' sliders in JupyterLab; needs Chromium on the PATH
+	$(BIN)/python -m pip install --quiet -c requirements.txt -e ".[browser]"
+	$(BIN)/python -m pytest -m browser tests
+
+lab: $(READY)
+	$(BIN)/jupyter lab notebooks
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+NOTEBOOKS ?= notebooks/*/*.ipynb
+notebooks: $(READY)  ## Refresh the stored outputs
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter nbconvert --execute --inplace --to notebook \
+		--ExecutePreprocessor.record_timing=False --ExecutePreprocessor.store_widget_state=False \
+		$(NOTEBOOKS)
+
+bench: $(READY)  ## Time and accuracy beside the peers, which get an environment of their own
+	test -f .venv-peers/.ready || ($(PYTHON) -m venv .venv-peers \
+		&& .venv-peers/bin/python -m pip install --quiet -r benchmarks/peers.txt \
+		&& touch .venv-peers/.ready)
+	.venv-peers/bin/python -m pip install --quiet --no-deps -e .
+	$(BIN)/python -m benchmarks .venv-peers/bin/python $(ONLY)
+
+$(READY): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "maintlab needs Python 3.11 or newer; try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+	@echo "Installing the pinned packages in $(VENV); this takes a few minutes, once."
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt -e .
+	touch $@

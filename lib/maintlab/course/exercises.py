@@ -1,0 +1,376 @@
+"""Each exercise's answer, a general hint, and a hint for each likely slip.
+
+Answers are computed, mostly by the library, while the worked solutions mostly use plain numpy.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from math import exp, gamma, log, sqrt
+from typing import Any, TypeAlias
+
+import numpy as np
+import scipy
+
+from maintlab import Exponential, Weibull, fit_lifetime, optimal_age
+from maintlab.bundle import EXAMPLES
+from maintlab.cases.loader import Loader
+from maintlab.fitting.records import Records
+from maintlab.models import inspection, redundancy, schedule
+from maintlab.models.inspection import PerEvent, Plant, Ramp
+from maintlab.models.redundancy import RedundantSystem
+
+Answer: TypeAlias = tuple[float, str, dict[float, str]]
+EXERCISES: dict[str, Callable[[], Answer]] = {}
+
+
+def _exercise(number: str) -> Callable[[Callable[[], Answer]], Callable[[], Answer]]:
+    return lambda answer: EXERCISES.setdefault(number, cache(answer))
+
+
+def _bearings() -> Any:
+    return np.loadtxt(EXAMPLES / "bearings.csv", skiprows=1)
+
+
+@_exercise("1.1")
+def _failed_by() -> Answer:
+    return (
+        float(Weibull(2, 100).cdf(50)),
+        "F(t) = 1 − exp(−(t / scale)^shape).",
+        {
+            exp(-0.25): "That is the chance of surviving.",
+            0.25: "That is the cumulative hazard H; the chance is 1 − exp(−H).",
+        },
+    )
+
+
+@_exercise("1.2")
+def _conditional() -> Answer:
+    early, late = map(float, Weibull(2, 100).sf([50, 100]))
+    return (
+        1 - late / early,
+        "Of those alive at 50, what share is still alive at 100?",
+        {
+            early - late: "That is for a new unit. Divide by the chance of reaching 50.",
+            1 - early: "That treats the unit as new, but this one wears out.",
+            1 - late: "That includes failures before 50, which we know did not happen.",
+            late / early: "That is the chance of surviving.",
+        },
+    )
+
+
+@_exercise("1.3")
+def _product_limit() -> Answer:
+    records = Records.checked([3, 6, 10, 4, 5, 8, 12, 12], [1, 1, 1, 0, 0, 0, 0, 0])
+    return (
+        records.kaplan_meier()[1][-1],
+        "At each failure, count the seals still being watched.",
+        {
+            5 / 8: "Seals that were removed early are no longer at risk at later failures.",
+            7 / 8 * 4 / 5: "Include the failure at 10.",
+        },
+    )
+
+
+@_exercise("1.4")
+def _stopped_test() -> Answer:
+    lives = _bearings()
+
+    def shape(*columns: Any) -> float:
+        return float(fit_lifetime(*columns, dist="weibull").parameters["shape"])
+
+    return (
+        shape(np.minimum(lives, 60), lives <= 60),
+        "A survivor has time 60 and event 0.",
+        {
+            shape(lives[lives <= 60]): "You left the survivors out; they carry information.",
+            shape(np.minimum(lives, 60)): "You counted the survivors as failures at 60.",
+            shape(lives): "That uses lives beyond 60, which the stopped test never saw.",
+            shape(lives, lives <= 60): "A survivor's time is 60, not its unknown full life.",
+        },
+    )
+
+
+@_exercise("1.5")
+def _early_life() -> Answer:
+    lives = [fit_lifetime(_bearings(), dist=dist).life for dist in ("lognormal", "weibull")]
+    ratio, late = (float(lives[0].ppf(p) / lives[1].ppf(p)) for p in (0.01, 0.99))
+    return (
+        ratio,
+        "Fit both, and use fit.life.ppf(0.01).",
+        {
+            1 / ratio: "Divide the other way round.",
+            late: "That is the age by which 99% have failed.",
+        },
+    )
+
+
+@_exercise("2.1")
+def _three_years() -> Answer:
+    cost = 0.6 * 100 + 0.4 * 1000
+    return (
+        cost / 1.9,
+        "Divide a cycle's mean cost by its mean length.",
+        {
+            cost / 2: "Some cycles end after one year, so their mean length is under 2.",
+            cost: "That is the cost per cycle, not per year.",
+            0.1 * 1000
+            + 0.3 * 500
+            + 0.6 * 50: "Take the ratio of the means, not the mean of the ratios.",
+        },
+    )
+
+
+@_exercise("2.2")
+def _run_to_failure() -> Answer:
+    return (
+        5000 / float(Weibull(2, 1000).mttf),
+        "Every cycle costs one failure and lasts one life.",
+        {
+            5.0: "The scale is not the mean; the mean is scale × Γ(1 + 1/shape).",
+        },
+    )
+
+
+@_exercise("2.3")
+def _best_age() -> Answer:
+    best, dearer = (
+        optimal_age(Weibull(3, 1000), preventive_cost=200, failure_cost=c) for c in (2000, 2200)
+    )
+    return (
+        best.age,
+        "Evaluate the cost rate on a fine grid of ages, and take its argmin.",
+        {
+            best.cost_rate: "That is the least cost rate; give the age at which it is reached.",
+            dearer.age: "The failure cost already includes the replacement.",
+        },
+    )
+
+
+@_exercise("2.4")
+def _spares() -> Answer:
+    units = redundancy.optimise(RedundantSystem(Weibull(2, 1), 1, 1000, 1)).units
+    return (
+        units,
+        "Give each number of units its own best age, then compare.",
+        {
+            units - 1: "One more spare still pays.",
+            units + 1: "The last of those spares costs more than it saves.",
+        },
+    )
+
+
+@_exercise("2.5")
+def _wrong_shape() -> Answer:
+    believed, true = (
+        optimal_age(Weibull(s, 1000), preventive_cost=200, failure_cost=2000) for s in (4, 2)
+    )
+    paid = float(redundancy.cost_rate(RedundantSystem(Weibull(2, 1000), 200, 2000), believed.age))
+    return (
+        paid / true.cost_rate - 1,
+        "Price both ages under the true shape.",
+        {
+            paid / believed.cost_rate
+            - 1: "Compare with the best that is truly possible, not with what was hoped for.",
+            paid / true.cost_rate: "Give only the extra: subtract 1.",
+        },
+    )
+
+
+def _press(detection: float, inspection_time: float = 0.1) -> Plant:
+    return Plant(Ramp(0.1), Ramp(detection), Exponential(20), PerEvent(0.5, inspection_time, 0.05))
+
+
+@_exercise("3.1")
+def _fixed_delay() -> Answer:
+    return (
+        0.1 * (25 - 10),
+        "Which arrival days leave a defect 10 days before the inspection?",
+        {
+            1.0: "That is the number found.",
+            2.5: "That is every defect; the late ones are caught.",
+            0.6: "That is the share that fail; multiply by the number that arrive.",
+        },
+    )
+
+
+@_exercise("3.2")
+def _random_delay() -> Answer:
+    failures, found = map(float, inspection.expected_counts(_press(1), 45))
+    return (
+        failures,
+        "Failures are arrivals less those still alive at the inspection.",
+        {
+            found: "That is the number found.",
+            4.5 * (1 - exp(-45 / 20)): "Not every defect has the whole interval in which to fail.",
+            2.5: "That takes every delay to be exactly its mean.",
+        },
+    )
+
+
+@_exercise("3.3")
+def _missed() -> Answer:
+    failures, found = map(float, inspection.expected_counts(_press(0.5), 10))
+    perfect = float(inspection.expected_counts(_press(1), 10)[1])
+    return (
+        found,
+        "Find the steady stock of defects first; half of it is found.",
+        {
+            0.5 * perfect: "A missed defect may still be there at the next inspection.",
+            2 * found: "That is the stock; only half of it is found.",
+            failures: "That is the number of failures.",
+        },
+    )
+
+
+@_exercise("3.4")
+def _whole_weeks() -> Answer:
+    weekly, free = (inspection.optimise(_press(0.8, 0.4), step=step).interval for step in (7, None))
+    return (
+        weekly,
+        "Evaluate the downtime at 7, 14, 21, … days.",
+        {
+            weekly / 7: "Give the interval in days.",
+            free: "The interval must be a multiple of 7.",
+        },
+    )
+
+
+@_exercise("3.5")
+def _quick_look() -> Answer:
+    thorough = inspection.optimise(_press(0.9)).downtime_rate
+
+    def gap(detection: float) -> float:
+        return inspection.optimise(_press(detection, 0.05)).downtime_rate - thorough
+
+    hint = "Give each detection its own best interval, then find where the downtimes cross."
+    return (
+        float(scipy.optimize.brentq(gap, 0.2, 0.9)),
+        hint,
+        {0.45: "Half the time does not allow quite half the detection."},
+    )
+
+
+@_exercise("4.1")
+def _block_diagram() -> Answer:
+    up = (1 - 0.1 * 0.3) * 0.98 * (1 - 0.4**3)
+    return (
+        up,
+        "In parallel multiply unreliabilities; in series, reliabilities.",
+        {
+            1 - up: "That is the chance of being down.",
+            0.9 * 0.7 * 0.98 * 0.6**3: "That puts all six in series.",
+        },
+    )
+
+
+@_exercise("4.2")
+def _birnbaum() -> Answer:
+    rest = 0.98 * (1 - 0.4**3)
+    return (
+        0.1 * rest,
+        "Subtract the system's reliability with it failed from that with it working.",
+        {
+            0.3 * rest: "That is the importance of the other pump.",
+            0.1: "The rest of the system must be working too.",
+        },
+    )
+
+
+def _station(floor: float) -> schedule.System:
+    pumps = [schedule.Component(name, "pumps", 10, Weibull(2, 24)) for name in "AB"]
+    return schedule.System(
+        (*pumps, schedule.Component("valve", "valve", 3, Weibull(3, 32))), 48, floor
+    )
+
+
+@_exercise("4.3")
+def _first_crossing() -> Answer:
+    first, lesson = (schedule.rule_decisions(_station(floor))[0].time for floor in (0.95, 0.9))
+    return (
+        first,
+        "Solve station(t) = 0.95, on a fine grid or with brentq.",
+        {lesson: "That is for a floor of 0.9."},
+    )
+
+
+@_exercise("4.4")
+def _shared_set_ups() -> Answer:
+    return (
+        (5 * 900 + 2 * 500) / 30,
+        "List the dates in one full period of the calendar.",
+        {
+            900 / 6 + 500 / 10: "When both are due, only the larger set-up is paid.",
+            (4 * 900 + 3 * 500) / 30: "A shared date pays the larger set-up, not the smaller.",
+        },
+    )
+
+
+@_exercise("4.5")
+def _price_of_a_floor() -> Answer:
+    high, low = (schedule.best_schedule(_station(floor)).total_cost for floor in (0.95, 0.9))
+    return (
+        high - low,
+        "Run best_schedule at both floors.",
+        {high: "That is the whole cost; give the increase."},
+    )
+
+
+@_exercise("5.1")
+def _one_cell() -> Answer:
+    rate = float(redundancy.cost_rate(RedundantSystem(Weibull(2, 1), 1, 18, 1, 2), np.inf))
+    return (
+        rate,
+        "The cycle costs 2 C_A + C_f + C_p, and lasts until the second failure.",
+        {
+            rate * 20 / 21: "The other unit is renewed too, at the preventive cost.",
+            21 / gamma(1.5): "The pair outlives a single unit.",
+            21 / 2 / gamma(1.5): "Both units run at once, so their lives do not add up.",
+        },
+    )
+
+
+@_exercise("5.2")
+def _implied_factor() -> Answer:
+    scale = 0.25 / sqrt(-log(1 - 0.41))
+    return (
+        scale ** (1 / 3),
+        "Solve F = 1 − exp(−(t / scale)²) for the scale, then take a root.",
+        {
+            scale: "That is the scale; the factor has been applied three times to reach it.",
+            scale ** (1 / 4): "By the fourth cycle there have been three repairs.",
+        },
+    )
+
+
+@_exercise("5.3")
+def _flat_optimum() -> Answer:
+    system, ages = RedundantSystem(Weibull(2, 1), 1, 3, 1), np.linspace(0.5, 3, 25_001)
+    rates = redundancy.cost_rate(system, ages)
+    near = ages[rates <= 1.001 * rates.min()]
+    return (
+        near[-1] - near[0],
+        "Keep the ages whose cost is at most 1.001 times the least.",
+        {
+            near[-1]: "That is the upper end; give the width.",
+            ages[
+                rates.argmin()
+            ]: "That is the optimum itself; give the width of the range around it.",
+        },
+    )
+
+
+@_exercise("5.4")
+def _fair_baseline() -> Answer:
+    case: Any = Loader(EXAMPLES / "papers" / "wang_lin_3.yaml").case()
+    ratio = (
+        schedule.paper_rule(case.system, 0.05).total_cost
+        / schedule.search_periods(case.system).total_cost
+    )
+    return (
+        ratio,
+        "Use paper_rule(system, 0.05) and search_periods(system).",
+        {
+            1 / ratio: "Divide the other way round.",
+            295 / 380: "That is against the paper's own periodic plan, which is the weak one.",
+        },
+    )

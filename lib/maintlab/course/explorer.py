@@ -1,0 +1,45 @@
+"""A figure that follows sliders, and its twin for readers who have no kernel."""
+
+from collections.abc import Callable, Mapping
+from typing import TypeAlias
+
+import ipywidgets
+from IPython.display import display
+from matplotlib.figure import Figure
+
+from maintlab.figures.output import render, show_figure
+
+Sliders: TypeAlias = Mapping[str, tuple[float, float, float, float]]
+"""By argument name: the starting value, the least, the most and the step."""
+
+
+def static_figure(draw: Callable[..., Figure], sliders: Sliders, caption: str) -> None:
+    """Show the figure at the sliders' starting values."""
+    show_figure(draw(**{name: spec[0] for name, spec in sliders.items()}), caption)
+
+
+def explore(draw: Callable[..., Figure], sliders: Sliders) -> None:
+    """Show a slider for each argument of `draw`, and its figure."""
+    image = ipywidgets.Image(format="png", layout={"width": "720px", "max_width": "100%"})
+    controls = {
+        name: (ipywidgets.IntSlider if isinstance(step, int) else ipywidgets.FloatSlider)(
+            value=start,
+            min=least,
+            max=most,
+            step=step,
+            description=name.replace("_", " "),
+            continuous_update=False,
+            style={"description_width": "8em"},
+            layout={"width": "28em", "max_width": "100%"},
+        )
+        for name, (start, least, most, step) in sliders.items()
+    }
+
+    def redraw(_: object = None) -> None:
+        image.value = render(draw(**{name: c.value for name, c in controls.items()}), dpi=100)
+
+    for control in controls.values():
+        control.observe(redraw, "value")
+    redraw()
+    view = ipywidgets.VBox([*controls.values(), image])._repr_mimebundle_()
+    display(view | {"text/plain": "Run this cell in JupyterLab to get the sliders."}, raw=True)
