@@ -37,7 +37,6 @@ bench: $(READY)  ## Time and accuracy beside the peers, which get an environment
 	test -f .venv-peers/.ready || ($(PYTHON) -m venv .venv-peers \
 		&& .venv-peers/bin/python -m pip install --quiet -r benchmarks/peers.txt \
 		&& touch .venv-peers/.ready)
-	.venv-peers/bin/python -m pip install --quiet --no-deps -e .
 	$(BIN)/python -m benchmarks .venv-peers/bin/python $(ONLY)
 
 $(READY): requirements.txt pyproject.toml

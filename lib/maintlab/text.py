@@ -29,9 +29,14 @@ def plain_table(rows: Sequence[Sequence[str]]) -> str:
 def html_table(rows: Sequence[Sequence[str]], caption: str = "") -> str:
     """A table that scrolls on a narrow screen. Cells are escaped unless they have `__html__`."""
 
+    def cell(text: str, tag: str) -> str:
+        if hasattr(text, "__html__"):
+            return f"<{tag}>{text.__html__()}</{tag}>"
+        wraps = ' class="words"' if tag == "td" and len(text) > 30 else ""
+        return f"<{tag}{wraps}>{escape(text)}</{tag}>"
+
     def cells(row: Sequence[str], tag: str) -> str:
-        texts = (cell.__html__() if hasattr(cell, "__html__") else escape(cell) for cell in row)
-        return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in texts) + "</tr>"
+        return "<tr>" + "".join(cell(text, tag) for text in row) + "</tr>"
 
     title = f'<p class="caption">{escape(caption)}</p>' if caption else ""
     body = "\n".join(cells(row, "td") for row in rows[1:])

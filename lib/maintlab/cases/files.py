@@ -16,7 +16,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 # Another code page, misread as Western European, gives runs of accents or symbols inside words.
-_GARBLED = re.compile(r"[À-ÿ]{3}|[A-Za-z][¡-¯±³¹-¿×÷œŒŸ][a-z]|[\x80-\x9f\ufffdƒˆ˜†‡]")
+_GARBLED = re.compile(r"[¡-ÿ]{3}|Ã[\xa0-¿]|[A-Za-z][¡-¯±³¹-¿×÷œŒŸ][a-z]|[\x80-\x9f\ufffdƒˆ˜†‡]")
 
 
 @dataclass(frozen=True)

@@ -68,6 +68,8 @@ def _read(
         for row, *cells in zip(table.rows, *columns.values(), strict=True)
     ]
     unread = [f"Columns not read: {', '.join(table.ignored[:20])}."] if table.ignored else []
+    if str(rows[-1][1].get(("name",))).lower().rstrip(":") in ("total", "totals", "sum"):
+        unread.append(f"Row {rows[-1][0]} looks like a total, but is read like any other row.")
     return rows, table.notes + unread
 
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -122,13 +122,30 @@ class Table:
         return floats(values)
 
 
-def _find_header(rows: _Rows, layout: Layout) -> tuple[int, list[str]] | None:
-    """The header's row number and names. `rows` is left just after it."""
-    for number, row in enumerate(islice(rows, _HEADER_WITHIN), 1):
-        names = [heading(cell) for cell in row]
-        if not set(layout.marks).isdisjoint(names):
-            return number, names
-    return None
+class _Header(NamedTuple):
+    row: int
+    names: list[str]
+    below: _Rows
+
+
+def _find_header(rows: _Rows, layout: Layout) -> _Header | None:
+    """The row that names the most known columns. A title such as `Date: …` may name one too."""
+    top = list(islice(rows, _HEADER_WITHIN))
+    names = [[heading(cell) for cell in row] for row in top]
+
+    def likeness(position: int) -> tuple[int, bool]:
+        known = 0
+        for name in names[position]:
+            with suppress(InputError):  # a misspelt key is refused later, and counts for now
+                known -= not layout.keep(name)
+            known += 1
+        return known, not any(name[:1].isdigit() for name in names[position])
+
+    marked = [i for i, row in enumerate(names) if not set(layout.marks).isdisjoint(row)]
+    if not marked:
+        return None
+    best = max(marked, key=likeness)
+    return _Header(best + 1, names[best], chain(top[best + 1 :], rows))
 
 
 def _no_header(layout: Layout) -> InputError:
@@ -147,11 +164,9 @@ def _kept(names: list[str], layout: Layout) -> tuple[dict[str, int], list[str]]:
     return kept, [name for name in names if name and name not in kept]
 
 
-def _collect(
-    rows: _Rows, header: tuple[int, list[str]], layout: Layout, options: TableOptions, ragged: bool
-) -> Table:
+def _collect(header: _Header, layout: Layout, options: TableOptions, ragged: bool) -> Table:
     """The rows under the header. In a text file, cells beyond it mean that a cell was split."""
-    first, names = header
+    first, names, rows = header
     kept, ignored = _kept(names, layout)
     columns: dict[str, Any] = {name: [] for name in kept}
     adders = [(columns[name].append, position) for name, position in kept.items()]
@@ -177,11 +192,7 @@ def _collect(
 
 
 def _from_workbook(content: bytes, layout: Layout, options: TableOptions) -> Table:
-    found = {
-        name: (rows, header)
-        for name, rows in sheets(content)
-        if (header := _find_header(rows, layout))
-    }
+    found = {name: top for name, rows in sheets(content) if (top := _find_header(rows, layout))}
     if not found:
         raise _no_header(layout)
     name = options.sheet or next(iter(found))
@@ -192,7 +203,7 @@ def _from_workbook(content: bytes, layout: Layout, options: TableOptions) -> Tab
             else "several sheets hold such a table"
         )
         raise InputError(f"{problem}; {option('sheet', *found)}")
-    return _collect(*found[name], layout, options, ragged=True)
+    return _collect(found[name], layout, options, ragged=True)
 
 
 def _from_text(content: bytes, layout: Layout, options: TableOptions) -> Table:
@@ -207,14 +218,17 @@ def _from_text(content: bytes, layout: Layout, options: TableOptions) -> Table:
 
     # A table of one column has no separator, and its commas are then inside its numbers.
     readers = {delimiter: read(delimiter) for delimiter in "\x1f,;\t|"}
+    headers = {}
+    for delimiter, rows in readers.items():
+        with suppress(csv.Error):
+            if header := _find_header(rows, layout):
+                headers[delimiter] = header
     try:
-        headers = {
-            d: header for d, rows in readers.items() if (header := _find_header(rows, layout))
-        }
         if not headers:
+            list(islice(read(","), _HEADER_WITHIN))  # in case a quote is the real cause
             raise _no_header(layout)
-        delimiter = max(headers, key=lambda d: len(headers[d][1]))
-        table = _collect(readers[delimiter], headers[delimiter], layout, options, ragged=False)
+        delimiter = max(headers, key=lambda d: len(headers[d].names))
+        table = _collect(headers[delimiter], layout, options, ragged=False)
         if readers[delimiter].line_num > table.rows[-1]:  # cells span lines, or a quote is unclosed
             lines = io.TextIOWrapper(io.BytesIO(content), encoding.name, "replace", newline="")
             spaced = (re.sub(rf'" +(?=[{delimiter}\r\n]|$)', '"', line) for line in lines)

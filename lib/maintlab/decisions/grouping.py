@@ -54,7 +54,7 @@ class GroupingResult(Result):
             else f"costs {percent(-self.saving)} more"
         )
         often = span(case, shortest, 8)
-        grouped = f"Group the work as below, the most frequent task every {often}. This"
+        grouped = f"Group the work as below; the shortest interval is {often}. This"
         opening = "The given plan" if case.plan else grouped
         parts: list[Part] = [
             f"{opening} costs {money_rate(case, self.cost_rate)}.",

@@ -3,7 +3,7 @@
 from maintlab.figures.diagrams import block_diagram, delay_diagram, task_diagram
 from maintlab.figures.output import show_figure, show_table, show_text
 from maintlab.figures.plots import cost_curve, reliability_curve, renewal_timeline
-from maintlab.figures.style import COLOURS, GREY, in_units, log_axis, subplots
+from maintlab.figures.style import COLOURS, GREY, in_units, literal, log_axis, subplots
 
 __all__ = [
     "COLOURS",
@@ -12,6 +12,7 @@ __all__ = [
     "cost_curve",
     "delay_diagram",
     "in_units",
+    "literal",
     "log_axis",
     "reliability_curve",
     "renewal_timeline",

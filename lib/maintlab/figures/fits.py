@@ -1,10 +1,11 @@
 """Fits against the records that they came from."""
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from maintlab.figures.style import COLOURS, in_units, log_axis, subplots
+from maintlab.figures.style import COLOURS, in_units, literal, log_axis, subplots
 from maintlab.fitting.inspection import InspectionFit
 from maintlab.fitting.lifetime import LifetimeFit
 from maintlab.numerics import floats
@@ -51,15 +52,18 @@ def _counts_plot(ax: Axes, fit: InspectionFit) -> None:
     ax.set_ylabel("Running total")
 
 
+@rc_context()  # the caller keeps their own style
 def fit_figure(fit: object, time_unit: str = "") -> Figure:
     """The plot that suits this kind of fit."""
     figure, ax = subplots()
     if isinstance(fit, LifetimeFit):
         _probability_plot(ax, fit)
-        ax.set_xlabel(in_units("Age", time_unit))
+        ax.set_xlabel(literal(in_units("Age", time_unit)))
     elif isinstance(fit, InspectionFit):
         _counts_plot(ax, fit)
-        ax.set_xlabel(in_units("Time since the log opened", time_unit or fit.time_unit or ""))
+        ax.set_xlabel(
+            literal(in_units("Time since the log opened", time_unit or fit.time_unit or ""))
+        )
     else:
         raise InputError("fit: must be a result of fit_lifetime or fit_inspections")
     ax.legend(loc="upper left")

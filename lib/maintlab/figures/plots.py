@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from maintlab.figures.style import GREY, subplots
+from maintlab.figures.style import GREY, literal, subplots
 from maintlab.models.schedule import Action, System, reliability
 from maintlab.numerics import FloatArray, floats
 from maintlab.text import number
@@ -16,9 +16,7 @@ from maintlab.text import number
 
 def short(name: str, most: int = 28) -> str:
     """A name cut to fit beside an axis."""
-    name = " ".join(name.split())
-    name = "".join(filter(str.isprintable, name))
-    return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
+    return literal(name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}")
 
 
 def cost_curve(
@@ -105,7 +103,7 @@ def sweep_figure(
             for row in rows[never]:
                 ax.text(0, row, " never", va="center", color=GREY)
             ax.set_yticks(rows, [short(name) for name in names])
-            ax.set(xlabel=label, ylim=(len(names) - 0.5, -0.5))
+            ax.set(xlabel=literal(label), ylim=(len(names) - 0.5, -0.5))
         else:
             title, x = against or ("Case number", (rows + 1).tolist())
             ax.plot(x, values, "o", markersize=4)
@@ -120,6 +118,6 @@ def sweep_figure(
                     label="never",
                 )
                 ax.legend(loc="lower right", bbox_to_anchor=(1, 1))
-            ax.set(xlabel=short(title, 40), ylabel=label)
+            ax.set(xlabel=short(title, 40), ylabel=literal(label))
         ax.locator_params(axis="x", nbins=4)
     return figure

@@ -23,7 +23,6 @@ _STYLE: Any = {
     "legend.fontsize": 10,
     "lines.linewidth": 1.8,
     "svg.hashsalt": "maintlab",
-    "text.parse_math": False,  # a name or a currency may hold dollar signs
 }
 
 
@@ -49,3 +48,8 @@ def log_axis(axis: Axis) -> None:
 def in_units(label: str, unit: str) -> str:
     """An axis label, with its unit if there is one."""
     return f"{label} ({unit})" if unit else label
+
+
+def literal(text: str) -> str:
+    """A user's text for a figure, in which dollar signs would otherwise enclose mathematics."""
+    return "".join(filter(str.isprintable, " ".join(text.split()))).replace("$", r"\$")

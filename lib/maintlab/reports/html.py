@@ -3,6 +3,7 @@
 import re
 from functools import cache
 from html import unescape
+from itertools import groupby
 from typing import Any
 
 import jinja2
@@ -61,18 +62,24 @@ def _output(output: Any) -> Markup:
     return Markup("<pre>{}</pre>").format(output.get("text") or data.get("text/plain", ""))
 
 
+def _tags(cell: Any) -> list[str]:
+    return list(cell.metadata.get("tags", []))
+
+
+def _cell(cell: Any, hide_code: bool) -> Markup:
+    if cell.cell_type != "code":
+        return Markup() if "notebook-only" in _tags(cell) else _markdown(cell.source)
+    shown = [] if hide_code or "injected-parameters" in _tags(cell) else [_code(cell.source)]
+    return Markup("\n").join(shown + [_output(output) for output in cell.outputs])
+
+
 def notebook_page(notebook: Any, hide_code: bool, home: str) -> tuple[str, str]:
     """The title, from the first heading, and the page."""
     parts = []
-    for cell in notebook.cells:
-        tags = cell.metadata.get("tags", [])
-        if cell.cell_type == "markdown" and "notebook-only" not in tags:
-            parts.append(_markdown(cell.source))
-        elif cell.cell_type == "code":
-            shown = [] if hide_code or "injected-parameters" in tags else [_code(cell.source)]
-            html = Markup("\n").join(shown + [_output(output) for output in cell.outputs])
-            folded = Markup("<details><summary>Worked solution</summary>{}</details>")
-            parts.append(folded.format(html) if "solution" in tags else html)
+    for is_solution, cells in groupby(notebook.cells, lambda cell: "solution" in _tags(cell)):
+        html = Markup("\n").join(_cell(cell, hide_code) for cell in cells)
+        folded = Markup("<details><summary>Worked solution</summary>{}</details>")
+        parts.append(folded.format(html) if is_solution else html)
     body = Markup("\n").join(parts)
     heading = re.search(r"<h1>(.*?)</h1>", str(body), re.DOTALL)
     title = unescape(heading[1]) if heading else "maintlab"

@@ -12,7 +12,7 @@ from maintlab import bundle
 from maintlab.cases.loader import CaseSource, Loader
 from maintlab.decisions import decide
 from maintlab.decisions.uncertainty import sensitivities
-from maintlab.figures import show_figure, show_table, show_text, subplots
+from maintlab.figures import literal, show_figure, show_table, show_text, subplots
 from maintlab.figures.fits import fit_figure
 from maintlab.figures.output import show_html, show_versions
 from maintlab.figures.plots import tornado
@@ -57,7 +57,7 @@ class Report:
         )
         figure, ax = subplots(height=1.2 + 0.38 * len(effects))
         tornado(ax, effects, base)
-        ax.set_xlabel(label)
+        ax.set_xlabel(literal(label))
         show_figure(
             figure,
             "The plan is held fixed while one input changes. "

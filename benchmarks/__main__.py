@@ -1,0 +1,33 @@
+"""python -m benchmarks PEERS_PYTHON [speed] [growth] [papers]: print the tables of docs/benchmarks.md."""
+
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import scipy
+
+from benchmarks import commands, models
+from benchmarks.measure import header
+
+peers_python, *parts = sys.argv[1:]
+parts = parts or ["speed", "growth", "papers"]
+print(
+    f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, numpy {np.__version__}, scipy {scipy.__version__}"
+)
+with tempfile.TemporaryDirectory() as scratch:
+    if "speed" in parts:
+        header("Work", "maintlab", "Beside", "Ratio", "Target")
+        commands.start_up(peers_python)
+        models.inspection_optimum()
+        models.ten_costs()
+        commands.reports(Path(scratch))
+        env = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1] / "lib")}
+        subprocess.run([peers_python, "-m", "benchmarks.peers"], env=env, check=True)
+    if "growth" in parts:
+        commands.growth(Path(scratch))
+    if "papers" in parts:
+        commands.papers(Path(scratch))

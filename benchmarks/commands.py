@@ -1,0 +1,158 @@
+"""Whole commands: start-up, batches, and growth with size."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from benchmarks import inputs
+from benchmarks.measure import MAINTLAB, command, duration, header, ratio, row
+from maintlab.bundle import EXAMPLES, NOTEBOOKS
+from maintlab.cases.loader import Loader
+
+FLEET = EXAMPLES / "fleet.yaml"
+
+
+def _case(folder: Path, keys: dict) -> Path:
+    (folder / "case.json").write_text(json.dumps(keys))
+    return folder / "case.json"
+
+
+def _sweep(folder: Path, count: int) -> Path:
+    rows = (
+        f"a{i},{b},{s},{800 * c}\n"
+        for i, (b, s, c) in enumerate(zip(*inputs.assets(count), strict=True))
+    )
+    (folder / "rows.csv").write_text("name,life.shape,life.scale,costs.failure\n" + "".join(rows))
+    return folder / "rows.csv"
+
+
+def _records(folder: Path, count: int) -> Path:
+    table = np.transpose(inputs.records(count))
+    np.savetxt(folder / "records.csv", table, ["%.4f", "%d"], ",", header="time,event", comments="")
+    return folder / "records.csv"
+
+
+def start_up(peers_python: str) -> None:
+    """Against importing the part of each peer that does age replacement or fitting."""
+    modules = "relife.policies", "reliability.Repairable_systems", "repyability", "surpyval"
+    theirs, peer = min(
+        (command([peers_python, "-c", f"import {name}"], 7)[0], name) for name in modules
+    )
+    ours = command([sys.executable, "-c", "import maintlab"], 7)[0]
+    ratio("`import maintlab`", ours, f"`import {peer}`", theirs, 3)
+    for name in "fleet", "redundancy", "inspection":
+        ours = command([*MAINTLAB, "solve", EXAMPLES / f"{name}.yaml"], 7)[0]
+        ratio(f"`maintlab solve {name}.yaml`", ours, f"`import {peer}`", theirs, 2)
+
+
+def reports(folder: Path) -> None:
+    """Against a shell loop over the same template and cases."""
+    ours = command(
+        [*MAINTLAB, "report", FLEET, "--sweep", _sweep(folder, 24), "--out", folder / "out"]
+    )[0]
+    for i, (shape, scale, cost) in enumerate(zip(*inputs.assets(24), strict=True)):
+        life, costs = (
+            {"dist": "weibull", "shape": shape, "scale": scale},
+            {"preventive": 800, "failure": 800 * cost},
+        )
+        (folder / f"a{i}.yaml").write_text(
+            json.dumps(Loader(FLEET).keys | {"life": life, "costs": costs})
+        )
+    loop = f"""set -e; PATH="{Path(sys.executable).parent}:$PATH"; cd "{folder}"; for case in a*.yaml; do
+        papermill "{NOTEBOOKS}/reports/redundancy.ipynb" $case.ipynb -p case $case
+        jupyter nbconvert --to html --no-input $case.ipynb
+    done"""
+    ratio("24 reports", ours, "papermill and nbconvert loop", command(["sh", "-c", loop])[0], 3)
+
+
+def _batch(folder: Path, count: int) -> tuple[float, float]:
+    """The wall time, and the peak memory of the parent alone."""
+    shutil.rmtree(folder / "out", ignore_errors=True)
+    arguments = [
+        *MAINTLAB,
+        "report",
+        FLEET,
+        "--sweep",
+        _sweep(folder, count),
+        "--out",
+        folder / "out",
+    ]
+    start, peak = time.perf_counter(), 0
+    parent = psutil.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while parent.poll() is None:
+        peak = max(peak, parent.memory_info().rss)
+        time.sleep(0.02)
+    assert parent.returncode == os.EX_OK
+    return time.perf_counter() - start, peak / 2**20
+
+
+def growth(folder: Path) -> None:
+    """Each job at a usual size and at ten times that."""
+
+    def solve(keys: dict) -> tuple[float, float]:
+        return command([*MAINTLAB, "solve", _case(folder, keys)])
+
+    pumps, line = (
+        Loader(EXAMPLES / "redundancy.yaml").keys,
+        Loader(EXAMPLES / "inspection.yaml").keys,
+    )
+    jobs = {
+        "Redundancy with repairs: units needed": (3, lambda n: solve(pumps | {"needed": n})),
+        "Inspection: delay scale, in days": (
+            60,
+            lambda n: solve(line | {"step": None, "delay": line["delay"] | {"scale": n}}),
+        ),
+        "Schedule: components": (30, lambda n: solve(inputs.large_schedule(n))),
+        "Grouping: components": (3, lambda n: solve(inputs.large_grouping(n))),
+        "`fit`, all four distributions: records": (
+            100_000,
+            lambda n: command([*MAINTLAB, "fit", _records(folder, n)]),
+        ),
+        "`solve --sweep`: rows": (
+            10_000,
+            lambda n: command([*MAINTLAB, "solve", FLEET, "--sweep", _sweep(folder, n)]),
+        ),
+        "`report`, the parent's memory: reports": (20, lambda n: _batch(folder, n)),
+    }
+    header("Whole command", "Size", "Time", "Memory", "Ten times the size: time", "Memory")
+    for name, (size, job) in jobs.items():
+        runs = job(size), job(10 * size)
+        row(
+            name,
+            f"{size:,}",
+            *(cell for seconds, peak in runs for cell in (duration(seconds), f"{peak:.0f} MB")),
+        )
+
+
+def papers(folder: Path) -> None:
+    """The papers' own problems, a large schedule, and the study."""
+    cases = {path.stem: Loader(path).keys for path in sorted(EXAMPLES.glob("papers/*.yaml"))}
+    cases |= {
+        f"{name}, periodic": keys | {"method": "periodic"}
+        for name, keys in cases.items()
+        if "wang_lin" in name
+    }
+    cases["300 simulated components"] = inputs.large_schedule(300)
+    header("`maintlab solve`", "Time", "Result")
+    for name, keys in cases.items():
+        start = time.perf_counter()
+        printed = subprocess.check_output(
+            [*MAINTLAB, "solve", _case(folder, keys), "--json"], stderr=subprocess.DEVNULL
+        )
+        seconds, result = time.perf_counter() - start, json.loads(printed)
+        words = f"{result.get('total_cost') or result.get('interval') or result['cost_rate']:.9g}"
+        words += ", proven" * result.get("proven_optimal", False)
+        row(
+            name,
+            duration(seconds),
+            words + (f"; the paper's rule {result['paper_rule_cost']:g}" if "300" in name else ""),
+        )
+    seconds, peak = command([*MAINTLAB, "reproduce", "--out", folder / "study"])
+    row("`maintlab reproduce`", duration(seconds), f"largest process {peak:.0f} MB")

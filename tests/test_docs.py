@@ -1,0 +1,41 @@
+"""The manual's commands, case files and Python examples are run, and their output is compared."""
+
+import doctest
+import re
+import shlex
+import shutil
+
+import pytest
+
+from maintlab import solve
+from tests.helpers import ROOT, run
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_page(page, tmp_path, monkeypatch):
+    text = page.read_text(encoding="utf-8")
+    for link in re.findall(r"\]\(([^)#]+)", text):
+        assert (page.parent / link).exists()
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    shutil.copytree(ROOT / "data" / "examples", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
+        if language == "console":
+            for command, shown in re.findall(
+                r"^\$ maintlab (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE
+            ):
+                printed = run(*shlex.split(command, comments=True)).stdout
+                assert not shown or doctest.OutputChecker().check_output(shown, printed, FLAGS), (
+                    printed
+                )
+        elif language == "pycon":
+            test = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
+            assert not doctest.DocTestRunner(optionflags=FLAGS).run(test, clear_globs=False).failed
+            names = test.globs
+        elif language == "yaml":
+            (tmp_path / "case.yaml").write_text(block, encoding="utf-8")
+            assert solve("case.yaml").recommendation

@@ -1,0 +1,103 @@
+from dataclasses import replace
+from functools import cache
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from maintlab import Exponential, Gamma, Lognormal, Weibull, solve
+from maintlab.models import grouping
+from maintlab.models.grouping import Component, Costs, Intervals, Setup
+from maintlab.simulation.grouping import simulate
+from tests.helpers import LINE, PAPERS, load
+
+BAI = load(PAPERS / "bai_jia_cheng.yaml")
+BEFORE = [Intervals(*pair) for pair in [(43, 215), (32, 192), (51, 357), (35, 280), (26, 156)]]
+
+
+def test_the_papers_plans():
+    alone = [
+        grouping.cost_rate(p, *vars(own).values())
+        for p, own in zip(BAI.components, BEFORE, strict=True)
+    ]
+    assert alone == pytest.approx(
+        [118.991296, 115.693126, 116.116268, 214.007156, 243.350423], rel=1e-8
+    )
+    after = grouping.evaluate(BAI.components, grouping.round_to_base(BEFORE, Intervals(31, 186)))
+    assert (after.cost_rate, after.setup_rate) == pytest.approx((647.300461, 40500 / 372), rel=1e-8)
+
+
+def test_the_best_plan_for_the_paper():
+    result = solve(PAPERS / "bai_jia_cheng.yaml")
+    assert round(result.cost_rate, 6) == 585.975271
+    assert len(result.on_bound) == 5 and "bound" in str(result)
+
+
+@given(st.floats(1, 30), st.floats(1, 200))
+def test_against_the_renewal_function_of_two_exponential_stages(mean, span):
+    part = Component("a", Exponential(mean), Exponential(mean), Costs(0, 0, 1, 0), Setup())
+    exact = span / mean / 2 + np.expm1(-2 * span / mean) / 4
+    assert grouping.running_cost(part, np.inf, span) == pytest.approx(exact, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "lives", [(Weibull(3, 18), Weibull(0.6, 10)), (Gamma(2, 9), Lognormal(6, 0.7))]
+)
+@pytest.mark.parametrize("second", [Intervals(np.inf, 21), Intervals(7.5, 40)])
+def test_against_simulation(lives, second):
+    parts = [replace(part, defect=lives[0], delay=lives[1]) for part in load(LINE).components]
+    plan = [Intervals(5, 30), second]
+    played, rate = simulate(parts, plan, runs=200_000), grouping.evaluate(parts, plan).cost_rate
+    assert played.agrees_with(rate) and not played.agrees_with(1.01 * rate)
+
+
+@given(
+    st.lists(
+        st.tuples(st.integers(1, 9), st.integers(1, 12), st.integers(0, 9), st.integers(0, 9)),
+        min_size=1,
+        max_size=4,
+    )
+)
+def test_shared_set_ups_against_the_calendar(rows):
+    parts = [replace(BAI.components[0], setup=Setup(*row[2:])) for row in rows]
+    dates = np.arange(np.lcm.reduce([row[1] for row in rows]))
+    due = [
+        np.where(dates % span, check * (dates % span % every == 0), change)
+        for every, span, check, change in rows
+    ]
+    assert grouping.setup_rate(parts, [Intervals(*row[:2]) for row in rows]) == pytest.approx(
+        np.max(due, axis=0).mean()
+    )
+
+
+@pytest.mark.parametrize(
+    "setup", [{"inspection": 5, "replacement": 30}, {"inspection": 200, "replacement": 600}]
+)
+def test_the_search_against_every_plan(setup):
+    keys = LINE | {
+        "step": 4.5,
+        "components": [part | {"setup": setup} for part in LINE["components"]],
+    }
+    options = [Intervals(4.5 * i, 4.5 * r) for r in range(1, 9) for i in range(1, r + 1)]
+    parts, alone = load(keys).components, cache(grouping.cost_rate)
+    brute = min(
+        grouping.evaluate(parts, plan, alone).cost_rate for plan in product(options, repeat=2)
+    )
+    assert solve(keys).cost_rate == pytest.approx(brute, rel=1e-7)
+
+
+def test_a_given_plan_is_evaluated_and_may_leave_a_component_uninspected():
+    first, second = LINE["components"]
+    parts = [
+        first | {"inspect_every": 5, "replace_every": 20},
+        second | {"inspect_every": None, "replace_every": 40},
+    ]
+    result = solve({"model": "grouping", "components": parts})
+    assert result.to_dict()["plan"][1] == {
+        "component": "b",
+        "inspect_every": None,
+        "replace_every": 40,
+    }
+    assert result.unshared_cost_rate - result.cost_rate == pytest.approx(600 / 40)

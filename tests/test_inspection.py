@@ -1,0 +1,96 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from benchmarks.reference import nested_counts
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+from scipy.integrate import quad
+
+from maintlab import Exponential, Lognormal, Weibull, solve
+from maintlab.models.inspection import (
+    PerEvent,
+    Plant,
+    Ramp,
+    expected_counts,
+    failure_rate,
+    optimise,
+    rate,
+)
+from maintlab.simulation.inspection import simulate
+from tests.helpers import PAPERS, PLANT, load, run_json
+
+WANG = load(PAPERS / "wang.yaml").plant
+
+
+def test_the_papers_optima():
+    rows = run_json("solve", PAPERS / "wang.yaml", "--sweep", PAPERS / "wang_cases.csv")
+    assert [round(row["interval"], 3) for row in rows] == [30.154, 20.049, 35.129, 28, 21, 35]
+    assert [round(row["downtime_rate"], 8) for row in rows[:4]] == [
+        0.00934019,
+        0.01460146,
+        0.0081157,
+        0.00935495,
+    ]
+
+
+def test_the_approach_to_the_steady_state():
+    failures = [float(expected_counts(WANG, 28, i)[0]) for i in range(1, 6)]
+    assert np.round(failures, 6).tolist() == [0.036123, 0.054116, 0.058086, 0.058946, 0.059129]
+
+
+def test_against_the_equations_as_printed():
+    assert np.array(expected_counts(WANG, 28, 4)) == pytest.approx(
+        nested_counts(WANG, 28, 4), rel=1e-8
+    )
+
+
+def test_the_failure_rate_with_no_maintenance():
+    direct = quad(lambda u: WANG.defect_rate(u) * WANG.delay.pdf(300 - u), 0, 300)[0]
+    assert failure_rate(WANG, 300) == pytest.approx(direct, rel=1e-8)
+
+
+@given(st.floats(0.05, 1), st.floats(0.05, 30))
+def test_against_the_closed_form_for_exponential_delays(detection, interval):
+    plant, lasts = Plant(Ramp(2), Ramp(detection), Exponential(1), PerEvent()), np.exp(-interval)
+    found = 2 * detection * (1 - lasts) / (1 - (1 - detection) * lasts)
+    assert np.array(expected_counts(plant, interval)) == pytest.approx(
+        [2 * interval - found, found], rel=1e-7
+    )
+
+
+@pytest.mark.parametrize(
+    "delay", [Exponential(100), Weibull(0.5, 80), Lognormal(60, 1), stats.uniform(20, 30)]
+)
+@pytest.mark.parametrize("objective", ["downtime", "cost"])
+def test_against_simulation_and_a_grid(delay, objective):
+    plant = replace(WANG, delay=delay, costs=PerEvent(5000, 100, 400))
+    best = optimise(plant, objective).interval
+    least, each = (
+        float(rate(plant, best, objective)),
+        plant.costs if objective == "cost" else plant.downtime,
+    )
+    assert simulate(plant, best, each).agrees_with(least)
+    assert least <= rate(plant, np.arange(3, 120, 0.5), objective).min() * (1 + 1e-9)
+    steps = 2.5 * np.arange(1, 60)
+    assert optimise(plant, objective, 2.5).interval == steps[rate(plant, steps, objective).argmin()]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"detection": 0},
+        {"defect_rate": 0},
+        {"downtime": {"failure": 0.05, "inspection": 1, "repair": 0.05}},
+    ],
+)
+def test_inspection_may_never_pay(change):
+    result = solve(PLANT | change)
+    assert result.to_dict()["interval"] is None
+    assert "never pays" in str(result)
+
+
+def test_a_given_interval_is_evaluated():
+    result = solve(PLANT | {"interval": 30})
+    assert result.interval == 30 and result.downtime_rate > solve(PLANT).downtime_rate

@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from maintlab import Exponential, Gamma, InputError, Lognormal, Weibull
+from maintlab.lifetimes import as_lifetime
+
+PAIRS = [
+    (Weibull(0.7, 30), stats.weibull_min(0.7, scale=30)),
+    (Exponential(12), stats.expon(scale=12)),
+    (Gamma(3.5, 4), stats.gamma(3.5, scale=4)),
+    (Lognormal(20, 0.6), stats.lognorm(0.6, scale=20)),
+    (as_lifetime(stats.fisk(4, scale=15)), stats.fisk(4, scale=15)),
+    (as_lifetime(stats.norm(20, 10)), stats.truncnorm(-2, np.inf, 20, 10)),
+]
+
+
+@pytest.mark.parametrize(("life", "reference"), PAIRS)
+def test_agrees_with_scipy(life, reference):
+    times, shares = [0.01, 1, 15, 60], [1e-6, 0.3, 0.999]
+    for method in "sf", "cdf", "pdf":
+        assert getattr(life, method)(times) == pytest.approx(
+            getattr(reference, method)(times), rel=1e-7
+        )
+    assert life.ppf(shares) == pytest.approx(reference.ppf(shares), rel=1e-7)
+    assert life.mttf == pytest.approx(reference.mean())
+    assert stats.kstest(life.sample(np.random.default_rng(0), 2000), reference.cdf).pvalue > 0.001
+
+
+@pytest.mark.parametrize("shape", [0, -1, np.nan, np.inf, "2", [1, -2], None])
+def test_bad_parameters_are_named(shape):
+    with pytest.raises(InputError, match="shape"):
+        Weibull(shape, 1)
+
+
+@pytest.mark.parametrize(
+    "life", [stats.poisson(3), stats.norm(0, 1), stats.pareto(0.5), stats.gamma, 5]
+)
+def test_what_is_no_lifetime_is_refused(life):
+    with pytest.raises(InputError):
+        as_lifetime(life)

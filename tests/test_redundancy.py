@@ -1,0 +1,112 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from benchmarks.reference import exact_age
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import optimize, stats
+
+from maintlab import Exponential, Gamma, InputError, Lognormal, Weibull, optimal_age, solve
+from maintlab.models.redundancy import (
+    RedundantSystem,
+    Repairs,
+    cost_rate,
+    cycle_rates,
+    optimise,
+    optimise_ages,
+)
+from maintlab.simulation.redundancy import simulate
+from tests.helpers import AGE, PAPERS, weibull
+
+
+@pytest.mark.parametrize("scale", [1e-3, 1, 1000, 1e7])
+def test_the_classical_age_in_any_unit(scale):
+    result = solve(AGE | {"life": weibull(2.5, scale)})
+    assert result.replace_at == pytest.approx(0.493046957596634 * scale, rel=1e-12)
+
+
+@given(st.floats(1.2, 12), st.floats(2, 1e4))
+def test_ages_against_thirty_digits(shape, ratio):
+    many = optimal_age(Weibull([shape, 2], 1), preventive_cost=1, failure_cost=ratio).age[0]
+    one = optimal_age(Weibull(shape, 1), preventive_cost=1, failure_cost=ratio).age
+    general = optimal_age(stats.weibull_min(shape), preventive_cost=1, failure_cost=ratio).age
+    assert [one, many] == pytest.approx([exact_age(shape, 1, ratio)] * 2, rel=1e-11)
+    assert general == pytest.approx(one, rel=1e-7) or Weibull(shape, 1).sf(one) < 1e-9
+
+
+def test_never_is_an_answer_that_spoils_no_other_row():
+    result = optimal_age(
+        Weibull([0.8, 1, 2.5, 2.5, 2.5], 1000), preventive_cost=1, failure_cost=[5, 5, 1, 0.5, 5]
+    )
+    assert result.age == pytest.approx([np.inf] * 4 + [493.046957596634])
+    assert result.cost_rate[1] == pytest.approx(5 / 1000)
+    assert (
+        optimal_age(Exponential([3, 4]), preventive_cost=1, failure_cost=9).age.tolist()
+        == [np.inf] * 2
+    )
+
+
+@pytest.mark.parametrize(
+    ("example", "rate", "units", "cycles"), [(4, 36.45121, 2, 5), (5, 41.29500, 3, 8)]
+)
+def test_the_papers_examples(example, rate, units, cycles):
+    result = solve(PAPERS / f"siopa_example_{example}.yaml")
+    assert (round(result.cost_rate, 5), result.units, len(result.ages)) == (rate, units, cycles)
+
+
+SYSTEMS = [
+    RedundantSystem(Weibull(2, 1), 1, 100, 1, 3),
+    RedundantSystem(Weibull(0.9, 1), 1, 100, 1, 7),
+    RedundantSystem(Gamma(3, 2), 2, 60, 4, 5, 3),
+    RedundantSystem(Lognormal(10, 0.5), 1, 30, 10, 2, 1, Repairs(1.4, 0.85)),
+    RedundantSystem(stats.uniform(2, 6), 1, 8),
+]
+
+
+@pytest.mark.parametrize("system", SYSTEMS)
+def test_against_simulation(system):
+    plan = optimise_ages(system)
+    played = simulate(system, plan.ages, runs=1_000_000)
+    assert played.agrees_with(plan.cost_rate)
+    assert not played.agrees_with(1.02 * plan.cost_rate)
+
+
+@given(st.floats(0.7, 5), st.floats(2, 500), st.floats(0.1, 10), st.integers(1, 3))
+def test_no_number_of_units_and_no_age_does_better(shape, failure, price, needed):
+    system = RedundantSystem(Weibull(shape, 1), 1, failure, price, needed, needed)
+    ages = np.r_[np.geomspace(1e-3, 50, 600), np.inf]
+    brute = min(cost_rate(replace(system, units=n), ages).min() for n in range(needed, 45))
+    assert brute * (1 - 1e-3) <= optimise(system).cost_rate <= brute * (1 + 1e-10)
+
+
+def test_joint_ages_against_a_general_optimiser():
+    system = SYSTEMS[3]
+    found = [
+        optimize.minimize(lambda x: cycle_rates(system, np.exp(x))[-1], np.ones(k)).fun
+        for k in range(1, 9)
+    ]
+    assert optimise_ages(system).cost_rate == pytest.approx(min(found), rel=1e-7)
+
+
+@pytest.mark.parametrize("scale", [1e-3, 1e7])
+def test_repairs_in_any_unit(scale):
+    keys = {
+        "model": "redundancy",
+        "costs": {"acquisition": 20, "preventive": 1, "failure": 100},
+        "repairs": {"cost_growth": 1.5},
+    }
+    base, other = (solve(keys | {"life": weibull(2, s)}) for s in (1, scale))
+    assert np.divide(other.ages, scale) == pytest.approx(base.ages, rel=1e-7)
+
+
+def test_a_lone_unit_with_cheap_failures_is_never_replaced():
+    costs = {"acquisition": 20, "preventive": 1, "failure": 18}
+    result = solve(AGE | {"life": weibull(2, 1), "costs": costs, "repairs": {"cost_growth": 1.5}})
+    assert (result.replace_at, round(result.cost_rate, 2)) == (np.inf, 20.31)
+
+
+@pytest.mark.parametrize("costs", [(0, 5), (np.nan, 5), (1, -5), ([1, 2], [5, 6, 7])])
+def test_the_function_validates(costs):
+    with pytest.raises(InputError, match="cost"):
+        optimal_age(Weibull(2, 1), preventive_cost=costs[0], failure_cost=costs[1])

@@ -1,0 +1,231 @@
+"""Each table, saved as people save them, gives the clean result or a clear message."""
+
+import csv
+import datetime as dt
+import io
+import re
+
+import openpyxl
+import pytest
+
+from maintlab import InputError, fit_lifetime
+from maintlab.cases import records
+from maintlab.cases.files import TableOptions
+from maintlab.cases.loader import Loader
+from maintlab.cases.rows import read_components
+from maintlab.cases.sweep import sweep_entries
+from tests.helpers import AGE, EXAMPLES
+
+RECORDS = [
+    ["time", "event", "entry", "count"],
+    [1250.5, 1, 0, 1],
+    [2310.25, 0, 100.5, 12],
+    [980.75, 1, 0, 2],
+    [3400, 1, 1200, 1],
+]
+SWEEP = [
+    ["name", "life.shape", "costs.failure"],
+    ["Pompe à eau", 2.5, 1200.5],
+    ["007", "", 48000],
+    ["NO", 3.25, ""],
+]
+COMPONENTS = [
+    ["name", "subsystem", "cost", "dist", "shape", "scale"],
+    ["Kühler", "01", 1200.5, "weibull", 2.5, 30],
+    ["NO", "1", 4, "gamma", 2, 8.5],
+]
+LOG = [
+    ["date", "event", "defects"],
+    [dt.date(2020, 4, 3), "inspection", 2],
+    [dt.date(2020, 4, 23), "failure", ""],
+    [dt.date(2021, 1, 5), "inspection", 0],
+]
+
+
+def text(rows, delimiter=",", number=str, date=str, end="\n"):
+    buffer = io.StringIO()
+    cells = [
+        [date(c) if isinstance(c, dt.date) else c if isinstance(c, str) else number(c) for c in row]
+        for row in rows
+    ]
+    csv.writer(buffer, delimiter=delimiter, lineterminator=end).writerows(cells)
+    return buffer.getvalue()
+
+
+def workbook(*tables):
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    for rows in tables:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append([None if cell == "" else cell for cell in row])
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def european(value):
+    return f"{value:,}".translate(str.maketrans(",.", ".,"))
+
+
+FORMS = {
+    **{
+        name: lambda rows, name=name: text(rows).encode(name)
+        for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")
+    },
+    "crlf": lambda rows: text(rows, end="\r\n").encode(),
+    "cr": lambda rows: text(rows, end="\r").encode(),
+    "tabs": lambda rows: text(rows, "\t").encode("utf-16"),
+    "decimal commas": lambda rows: text(rows, ";", european).encode("cp1252"),
+    "thousands": lambda rows: text(rows, number="{:,}".format).encode(),
+    "spaced thousands": lambda rows: text(
+        rows, ";", lambda x: european(x).replace(".", "\u202f")
+    ).encode(),
+    "headers": lambda rows: text([[f" {name.upper()} " for name in rows[0]], *rows[1:]]).encode(),
+    "title": lambda rows: text(
+        [["Plant 4, export"], ["Date", "2024-05-01"], ["Name", "7"], [], *rows]
+    ).encode(),
+    "empty rows": lambda rows: text(
+        [x for row in rows for x in (row, [], [""] * len(row))]
+    ).encode(),
+    "extra columns": lambda rows: text(
+        [["Serial no.", *rows[0], ""], *(["a, b\nc", *row, ""] for row in rows[1:])]
+    ).encode(),
+    "xlsx": workbook,
+    "xlsx with a margin": lambda rows: workbook(
+        [["Cover"]], [[], ["", "Title"], *(["", "", *row] for row in rows)]
+    ),
+}
+for spelling in (
+    "%d/%m/%Y",
+    "%m/%d/%Y",
+    "%d.%m.%y",
+    "%d-%b-%y",
+    "%B %d, %Y",
+    "%Y/%m/%d",
+    "%Y-%m-%dT00:00:00Z",
+    "%Y%m%d",
+    "%m/%d/%Y 12:00 AM",
+):
+    FORMS[spelling] = lambda rows, spelling=spelling: text(
+        rows, date=lambda d: d.strftime(spelling)
+    ).encode()
+
+
+def read_times(path, **options):
+    return records._times(records.read_records(path, TableOptions(**options)))[0].tolist()
+
+
+def read_sweep(path, **options):
+    entries = sweep_entries(Loader(AGE, TableOptions(**options)), path)[0]
+    return [(entry.name, entry.error or entry.case.system) for entry in entries]
+
+
+READERS = {
+    "records": (RECORDS, lambda path: fit_lifetime(path, dist="weibull").parameters),
+    "sweep": (SWEEP, read_sweep),
+    "components": (COMPONENTS, lambda path: read_components(path, "schedule", TableOptions())[0]),
+    "log": (LOG, read_times),
+}
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(content):
+        (tmp_path / "table").write_bytes(
+            content if isinstance(content, bytes) else content.encode()
+        )
+        return tmp_path / "table"
+
+    return write
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("kind", READERS)
+def test_every_form_gives_the_clean_result(kind, form, file):
+    rows, read = READERS[kind]
+    clean = read(file(text(rows)))
+    assert read(file(FORMS[form](rows))) == clean
+
+
+def test_the_clean_results(file):
+    rows = read_sweep(file(text(SWEEP)))
+    assert [(name, s.life.shape, s.failure_cost) for name, s in rows] == [
+        ("Pompe à eau", 2.5, 1200.5),
+        ("007", 2.5, 48000),
+        ("NO", 3.25, 5),
+    ]
+    assert read_times(file(text(LOG))) == [43924, 43944, 44201]
+
+
+def test_one_column_of_decimal_commas(file):
+    content = (EXAMPLES / "bearings.csv").read_text().replace(".", ",")
+    assert (
+        fit_lifetime(file(content)).parameters == fit_lifetime(EXAMPLES / "bearings.csv").parameters
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "option", "value", "times"),
+    [
+        ('time\n"1,234"\n', "decimal", "point", [1234]),
+        ("time\n1,234\n", "decimal", "comma", [1.234]),
+        ("time;event\n1.234;1\n", "decimal", "comma", [1234]),
+        ("date\n03/04/2020\n", "dates", "day-first", [43924]),
+        ("date\n03/04/2020\n", "dates", "month-first", [43894]),
+        (workbook([["time"], [1]], [["time"], [2]]), "sheet", "Sheet2", [2]),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_is_ambiguous_names_the_option_that_settles_it(content, option, value, times, file):
+    with pytest.raises(InputError, match=f"--{option} {value}"):
+        read_times(file(content))
+    assert read_times(file(content), **{option: value}) == times
+
+
+def test_an_unknown_code_page_is_not_guessed(file):
+    path = file("name,units\nНасос,1\n".encode("cp1251"))
+    with pytest.raises(InputError, match="--encoding"):
+        read_sweep(path)
+    assert read_sweep(path, encoding="cp1251")[0][0] == "Насос"
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("time,event\n1,1\n,1\n", "row 3: time is empty"),
+        ("time,event\n1,1\n2,maybe\n", "row 3: event"),
+        ("time,event\n1,1\n2,5,1\n", "row 3 has more cells"),
+        ("time;event\n1.5;1\n2,5;1\n", "row 3: time"),
+        ("Title\n\ntime,entry\n9,0\n5,11\n", "row 5: entry is after time"),
+        ('time,remark\n1,"open\n2,b\n3,c\n', "quote"),
+        ("time,Time\n1,2\n", "two columns"),
+        ("time,event,censored\n1,1,1\n", "disagree"),
+        ("age\n1\n", "no column is named time"),
+        ("time\n", "no rows"),
+        (b"PK\x03\x04broken", "workbook"),
+        (workbook([["time", "entry"], [5, 0], [9, "=1+1"]]), "row 3: entry"),
+        (workbook([["time", "count"], [5, 1], [9, "#DIV/0!"]]), "row 3: count"),
+        ("time\n" + "1\n" * 2_000_100, "limit of 2,000,000 rows"),
+    ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "",
+)
+def test_no_row_is_dropped_or_misread_silently(content, message, file):
+    with pytest.raises(InputError, match=re.escape(message)):
+        fit_lifetime(file(content))
+
+
+@pytest.mark.parametrize(
+    ("header", "yes", "no"),
+    [
+        ("event", "F", "S"),
+        ("event", "Failed", "censored"),
+        ("event", "TRUE", "no"),
+        ("censored", "0", "1.0"),
+    ],
+)
+def test_event_words(header, yes, no, file):
+    fit = fit_lifetime(file(f"time,{header}\n1,{yes}\n2,{yes}\n3,{no}\n"))
+    assert (fit.failures, fit.censored) == (2, 1)
+
+
+def test_an_event_column_under_another_name_is_pointed_out(file):
+    assert "every row counts as a failure" in str(fit_lifetime(file("time,status\n1,1\n2,0\n")))
