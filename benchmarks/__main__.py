@@ -1,4 +1,4 @@
-"""python -m benchmarks PEERS_PYTHON [speed] [growth] [papers]: print the tables of docs/benchmarks.md."""
+"""Print the tables of docs/benchmarks.md. Arguments: PEERS_PYTHON [speed] [growth] [papers]."""
 
 import os
 import platform
@@ -15,9 +15,8 @@ from benchmarks.measure import header
 
 peers_python, *parts = sys.argv[1:]
 parts = parts or ["speed", "growth", "papers"]
-print(
-    f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, numpy {np.__version__}, scipy {scipy.__version__}"
-)
+print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+print(f"numpy {np.__version__}, scipy {scipy.__version__}")
 with tempfile.TemporaryDirectory() as scratch:
     if "speed" in parts:
         header("Work", "maintlab", "Beside", "Ratio", "Target")

@@ -65,7 +65,8 @@ def reports(folder: Path) -> None:
         (folder / f"a{i}.yaml").write_text(
             json.dumps(Loader(FLEET).keys | {"life": life, "costs": costs})
         )
-    loop = f"""set -e; PATH="{Path(sys.executable).parent}:$PATH"; cd "{folder}"; for case in a*.yaml; do
+    loop = f"""set -e; PATH="{Path(sys.executable).parent}:$PATH"; cd "{folder}"
+    for case in a*.yaml; do
         papermill "{NOTEBOOKS}/reports/redundancy.ipynb" $case.ipynb -p case $case
         jupyter nbconvert --to html --no-input $case.ipynb
     done"""

@@ -28,7 +28,7 @@ def nested_counts(plant, interval: float, number: int) -> tuple[float, float]:
         return seen.limit - seen.drop * math.exp(-seen.speed * age)
 
     def unseen(u: float, first: int) -> float:
-        """Defects that arrive at u, in interval `first`, and pass each inspection before the last."""
+        """Defects that arrive at u, in interval `first`, and are missed until the last."""
         arrivals = rate.limit - rate.drop * math.exp(-rate.speed * (u - (first - 1) * interval))
         return arrivals * math.prod(1 - detection(k * interval - u) for k in range(first, number))
 

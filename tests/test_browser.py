@@ -13,7 +13,8 @@ from tests.helpers import run
 from tests.test_course import LESSONS
 
 pytestmark = pytest.mark.browser
-QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
+QUIET += "--disable-component-update --disable-sync"
 
 
 @pytest.fixture(scope="module")

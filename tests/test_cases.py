@@ -184,7 +184,8 @@ def test_a_misspelt_sweep_column_is_refused(column, tmp_path):
 
 def test_a_sweep_reaches_a_component_and_a_file_of_records(tmp_path):
     (tmp_path / "rows.csv").write_text(
-        f"name,components.Valve.cost,components.valve.life.fit\na,1000,\nb,,{EXAMPLES / 'bearings.csv'}\n"
+        f"name,components.Valve.cost,components.valve.life.fit\n"
+        f"a,1000,\nb,,{EXAMPLES / 'bearings.csv'}\n"
     )
     dear, fitted = run_json(
         "solve", save(tmp_path / "case.yaml", STATION), "--sweep", tmp_path / "rows.csv"

@@ -44,4 +44,6 @@ def test_student_copies_have_no_solutions_and_still_run(tmp_path):
         assert "Correct." not in text and "Solution" not in text
     for path, outcome in run_jobs(((path, Job(str(path))) for path in copies), workers=1):
         assert not outcome.error, path
-        assert outcome.html.count(b"Not answered yet") == 5
+        assert outcome.html.count(b"Not answered yet") == sum(
+            e[0] == path.name[0] for e in EXERCISES
+        )

@@ -41,7 +41,8 @@ def test_known_parameters_are_recovered_and_covered(trials):
     ends = np.array([list(fit.intervals.values()) for fit in constant])
     coverage = ((ends[..., 0] < truth) & (truth < ends[..., 1])).mean(axis=0)
     print(
-        f"{len(constant)} of {trials} chose the true form; coverage {coverage}; medians {np.median(estimates, axis=0)}"
+        f"{len(constant)} of {trials} chose the true form; "
+        f"coverage {coverage}; medians {np.median(estimates, axis=0)}"
     )
     assert len(constant) > 0.7 * trials
     assert np.median(estimates, axis=0) == pytest.approx(truth, rel=0.1)

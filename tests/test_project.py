@@ -23,7 +23,8 @@ NEEDS = [
     *PROJECT["optional-dependencies"]["dev"],
 ]
 # Each may import only those before it.
-LAYERS = "_version bundle validation text numerics lifetimes models simulation summary fitting cases decisions figures reports study workspace api course terminal cli __init__ __main__"
+LAYERS = """_version bundle validation text numerics lifetimes models simulation summary fitting
+cases decisions figures reports study workspace api course terminal cli __init__ __main__"""
 
 
 def imports(path):

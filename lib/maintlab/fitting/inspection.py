@@ -222,7 +222,7 @@ def fit_log(
     natural_top = model.linear | (model.high == 0)  # perfect detection is a real possibility
     open_ended = ((ends[0] <= model.low) & ~model.linear) | ((ends[1] >= model.high) & ~natural_top)
     open_ended |= ends[1] - ends[0] > np.where(
-        model.linear, 0.8, np.log(np.where(natural_top, 4, 20))
+        model.linear, 0.8, np.log(np.where(natural_top, 2.5, 10))
     )
     if deviance > len(counts) + 6 * np.sqrt(2 * len(counts)) + 0.2 * len(counts):
         notes += ("The counts vary more than the model allows, so the intervals are too narrow.",)

@@ -2,7 +2,6 @@
 
 import logging
 import os
-import re
 import signal
 import subprocess
 import sys
@@ -156,6 +155,19 @@ def _prepared(job: Job) -> Any:
     return parameterize_notebook(notebook, dict(job.parameters)) if job.parameters else notebook
 
 
+def _findings(notebook: Any) -> tuple[str, dict[str, Any]]:
+    """Why an executed notebook stopped, if it did; and the result that it displayed."""
+    result: dict[str, Any] = {}
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            result = output.get("metadata", {}).get("maintlab", result)
+            if output.output_type == "error":
+                if output.ename in ("InputError", "AssertionError") and output.evalue:
+                    return output.evalue, result
+                return f"{output.ename} in cell {cell.execution_count}: {output.evalue}", result
+    return "", result
+
+
 def run_job(job: Job) -> Outcome:
     """Run one notebook in a scratch folder. Its failure is reported in the outcome."""
     import nbformat
@@ -184,12 +196,6 @@ def run_job(job: Job) -> Outcome:
             p.relative_to(scratch).as_posix(): p for p in Path(scratch).rglob("*") if p.is_file()
         }
         files = {name: path.read_bytes() for name, path in paths.items() if name not in job.files}
-    error, result = "", dict[str, Any]()
-    for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
-        result = output.get("metadata", {}).get("maintlab", result)
-        if output.output_type == "error":
-            error = re.sub(
-                r"^(InputError|AssertionError): ", "", f"{output.ename}: {output.evalue}"
-            )
+    error, result = _findings(notebook)
     title, html = notebook_page(notebook, job.hide_code, job.home)
     return Outcome(error, nbformat.writes(notebook).encode(), html.encode(), title, files, result)

@@ -43,8 +43,8 @@ def reproduce(
             scorecard = outcome.files.pop(f"{name}/scorecard.csv", b"").decode()
             scores[name], titles[name] = list(csv.DictReader(io.StringIO(scorecard))), outcome.title
             folder.write({**outcome.files, **outcome.pages(name)})
-            if outcome.error:
-                failures[name] = outcome.error
+            if outcome.error or (name in papers and not scorecard):
+                failures[name] = outcome.error or "it stopped before its scorecard"
             progress(f"Built {name}", done / len(jobs))
         summaries: list[dict[str, Any]] = [
             published.inputs(name)
