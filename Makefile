@@ -44,4 +44,5 @@ $(READY): requirements.txt pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	@echo "Installing the pinned packages in $(VENV); this takes a few minutes, once."
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt -e .
+	$(BIN)/python -m compileall -q lib
 	touch $@

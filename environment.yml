@@ -18,6 +18,5 @@ dependencies:
   - rich>=13.7
   - ruamel.yaml>=0.18
   - scipy>=1.15
-  - typer>=0.15
   - pip
   - pip: ["-e .[cluster,dev]"]

@@ -1,5 +1,6 @@
 """Whole commands: start-up, batches, and growth with size."""
 
+import compileall
 import json
 import os
 import shutil
@@ -13,7 +14,7 @@ import psutil
 
 from benchmarks import inputs
 from benchmarks.measure import MAINTLAB, command, duration, header, ratio, row
-from maintlab.bundle import EXAMPLES, NOTEBOOKS
+from maintlab.bundle import EXAMPLES, NOTEBOOKS, ROOT
 from maintlab.cases.loader import Loader
 
 FLEET = EXAMPLES / "fleet.yaml"
@@ -41,6 +42,7 @@ def _records(folder: Path, count: int) -> Path:
 
 def start_up(peers_python: str) -> None:
     """Against importing the part of each peer that does age replacement or fitting."""
+    compileall.compile_dir(ROOT / "lib", quiet=1)  # as pip has done for the peers
     modules = "relife.policies", "reliability.Repairable_systems", "repyability", "surpyval"
     theirs, peer = min(
         (command([peers_python, "-c", f"import {name}"], 7)[0], name) for name in modules

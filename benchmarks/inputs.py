@@ -49,9 +49,9 @@ def large_grouping(count: int) -> dict[str, Any]:
     return {"model": "grouping", "max_replacement_interval": 372, "components": components}
 
 
-def assets(count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def assets(count: int, seed: int = 0) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Weibull shapes and scales, and ratios of the failure cost to the preventive one."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     return rng.uniform(1.2, 5, count), 10 ** rng.uniform(1, 4, count), rng.uniform(2, 100, count)
 
 

@@ -28,8 +28,10 @@ def _reliability(shape, scale, failure):
 
 
 def _relife_fit(time, event, entry=None):
-    fit = RelifeWeibull().fit(time, event, entry)
-    return fit.shape, 1 / fit.rate
+    # Without `entry`, relife 3.0.0 builds an n × n array, which a million records cannot afford.
+    entry = np.zeros(len(time)) if entry is None else entry
+    shape, rate = RelifeWeibull().fit(time, event, entry).get_params()
+    return shape, 1 / rate
 
 
 AGES = {
@@ -62,12 +64,22 @@ def _log_likelihood(time, event, shape, scale):
     return life.logpdf(time[event]).sum() + life.logsf(time[~event]).sum()
 
 
+def _finishes(name, fleet):
+    try:
+        return not np.isnan(AGES[name](*fleet)).all()
+    except (ValueError, RuntimeError):
+        return False
+
+
 def main() -> None:
     """Print the peers' rows of the speed table, and then the table of accuracy."""
     warnings.simplefilter("ignore")
-    accuracy, fleet = {}, inputs.assets(10_000)
-    exact = np.array([exact_age(*asset) for asset in zip(*fleet, strict=True)])
     arrays = {name: AGES[name] for name in ("maintlab", "relife")}
+    fleets = [inputs.assets(10_000, seed) for seed in range(10)]
+    finished = {name: [_finishes(name, fleet) for fleet in fleets] for name in arrays}
+    accuracy = {"Fleets of 10,000 solved, of ten": {k: sum(x) for k, x in finished.items()}}
+    fleet = fleets[finished["relife"].index(True)]  # a race needs a course that both can finish
+    exact = np.array([exact_age(*asset) for asset in zip(*fleet, strict=True)])
     errors = {name: abs(np.ravel(call(*fleet)) / exact - 1) for name, call in arrays.items()}
     _race("Optimal ages of 10,000 assets", arrays, fleet, 50, errors["maintlab"].max() < 1e-10)
     accuracy["Largest relative error in 10,000 ages"] = {

@@ -24,7 +24,8 @@ NEEDS = [
 ]
 # Each may import only those before it.
 LAYERS = """_version bundle validation text numerics lifetimes models simulation summary fitting
-cases decisions figures reports study workspace api course terminal cli __init__ __main__"""
+cases decisions figures reports study workspace api course terminal commands cli
+__init__ __main__"""
 
 
 def imports(path):

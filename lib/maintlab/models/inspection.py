@@ -112,28 +112,30 @@ def expected_counts(
     wait, hidden = _waits(plant, spans)  # `hidden`: defects that no inspection has found so far
     arrivals = hidden.sum(axis=1)
     failures, found = np.zeros((2, len(spans)))
-    rows, alive = np.arange(len(spans)), np.ones_like(wait)
-    for met in range(number or MAX_INSPECTIONS_MET):
-        age = wait + met * spans[rows, None]
+    rows, alive, met = np.arange(len(spans)), np.ones_like(wait), 0
+    while len(rows) and met < (number or MAX_INSPECTIONS_MET):
+        # A block of inspections at a time, as many as keep the arrays in the processor's cache.
+        block = min(max(16_000 // wait.size, 1), 20 + met, (number or MAX_INSPECTIONS_MET) - met)
+        age = wait + np.arange(met, met + block)[:, None, None] * spans[rows, None]
         surviving, detection = plant.delay.sf(age), plant.detection(age)
-        failures[rows] += np.vecdot(hidden, alive - surviving)
-        found[rows] += np.vecdot(hidden, surviving * detection)
-        hidden, alive = hidden * (1 - detection), surviving
+        unseen = np.empty((block + 1, *wait.shape))
+        unseen[0] = hidden
+        for j, missed in enumerate(1 - detection):
+            np.multiply(unseen[j], missed, out=unseen[j + 1])
+        failures[rows] += np.vecdot(hidden, alive - surviving[0])
+        failures[rows] += np.vecdot(unseen[1:-1], surviving[:-1] - surviving[1:]).sum(axis=0)
+        found[rows] += np.vecdot(unseen[:-1], surviving * detection).sum(axis=0)
+        hidden, alive, met = unseen[-1], surviving[-1], met + block
         left = np.vecdot(hidden, alive)
-        if number is None and plant.detection.final == 0:
-            failures += left
-            break
-        going = left > 1e-13 * arrivals[rows]
-        if not going.any():
-            break
-        if not going.all():
-            rows, wait, hidden, alive = rows[going], wait[going], hidden[going], alive[going]
-    else:
-        if number is None:
-            raise InputError(
-                f"interval: at {spans[rows].min():g} a defect can outlast "
-                f"{MAX_INSPECTIONS_MET:,} inspections; check detection, or set a longer step"
-            )
+        if number is None and plant.detection.final == 0:  # nothing will ever be found
+            failures, left = failures + left, 0 * left
+        going = left > 1e-12 * arrivals[rows]
+        rows, wait, hidden, alive = rows[going], wait[going], hidden[going], alive[going]
+    if len(rows) and number is None:
+        raise InputError(
+            f"interval: at {spans[rows].min():g} a defect can outlast "
+            f"{MAX_INSPECTIONS_MET:,} inspections; check detection, or set a longer step"
+        )
     return failures.reshape(np.shape(interval)), found.reshape(np.shape(interval))
 
 
@@ -158,22 +160,33 @@ def _amounts(plant: Plant, objective: Objective) -> PerEvent:
     return plant.costs
 
 
+def _per_time(
+    plant: Plant, each: PerEvent, interval: ArrayLike, failures: FloatArray, found: FloatArray
+) -> FloatArray:
+    length = floats(interval) + plant.downtime.inspection + plant.downtime.repair * found
+    return (each.failure * failures + each.inspection + each.repair * found) / length
+
+
 def rate(plant: Plant, interval: ArrayLike, objective: Objective = "downtime") -> FloatArray:
     """Long-run downtime (eq. 1) or cost (eq. 2) per unit time. An infinite interval is allowed."""
     each, spans = _amounts(plant, objective), floats(interval)
     result = np.full(spans.shape, each.failure * plant.defect_rate.final)
     if (finite := spans != np.inf).any():
-        failures, found = expected_counts(plant, spans[finite])
-        length = spans[finite] + plant.downtime.inspection + plant.downtime.repair * found
-        result[finite] = (each.failure * failures + each.inspection + each.repair * found) / length
+        counts = expected_counts(plant, spans[finite])
+        result[finite] = _per_time(plant, each, spans[finite], *counts)
     return result
 
 
 def evaluate(plant: Plant, interval: float, on_bound: bool = False) -> InspectionPlan:
     """The steady state of inspecting every `interval`."""
-    failures, found = expected_counts(plant, interval) if interval != np.inf else (np.nan, np.nan)
-    downtime = float(rate(plant, interval))
-    cost = float(rate(plant, interval, "cost")) if plant.costs else np.nan
+    if interval == np.inf:
+        cost = float(rate(plant, interval, "cost")) if plant.costs else np.nan
+        return InspectionPlan(interval, float(rate(plant, interval)), cost, np.nan, np.nan)
+    failures, found = expected_counts(plant, interval)
+    downtime, cost = (
+        float(_per_time(plant, each, interval, failures, found)) if each else np.nan
+        for each in (plant.downtime, plant.costs)
+    )
     return InspectionPlan(interval, downtime, cost, float(failures), float(found), on_bound)
 
 
@@ -212,7 +225,7 @@ def optimise(
         before, after = rate(plant, np.outer([1 - 1e-4, 1 + 1e-4], interval), objective)
         return floats(after - before)
 
-    candidates = np.r_[last_below_zero(slope, lower, upper, 1e-8), grid[dips]]
+    candidates = np.r_[last_below_zero(slope, lower, upper, 1e-7), grid[dips]]
     if step:
         multiples = np.floor(candidates / step)
         candidates = np.maximum(np.r_[multiples, multiples + 1], 1) * step

@@ -11,7 +11,7 @@ from maintlab import bundle
 from maintlab._version import __version__
 from maintlab.cases.case import Case, with_value
 from maintlab.cases.sweep import Entry
-from maintlab.decisions.summary_rows import outcome
+from maintlab.decisions.outcomes import outcome
 from maintlab.numerics import Progress, silent
 from maintlab.reports.folder import OutputFolder, digest
 from maintlab.reports.index import index_files

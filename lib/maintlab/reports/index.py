@@ -6,8 +6,8 @@ from typing import Any
 from urllib.parse import quote
 
 from maintlab.cases.sweep import Entry
+from maintlab.decisions.outcomes import flat
 from maintlab.decisions.result import percent, rate_unit
-from maintlab.decisions.summary_rows import flat
 from maintlab.reports.html import render_page
 from maintlab.text import count, csv_text
 
