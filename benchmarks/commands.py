@@ -2,11 +2,10 @@
 
 import compileall
 import json
-import os
-import shutil
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -75,25 +74,22 @@ def reports(folder: Path) -> None:
     ratio("24 reports", ours, "papermill and nbconvert loop", command(["sh", "-c", loop])[0], 3)
 
 
-def _batch(folder: Path, count: int) -> tuple[float, float]:
-    """The wall time, and the peak memory of the parent alone."""
-    shutil.rmtree(folder / "out", ignore_errors=True)
-    arguments = [
-        *MAINTLAB,
-        "report",
-        FLEET,
-        "--sweep",
-        _sweep(folder, count),
-        "--out",
-        folder / "out",
-    ]
+def _watched(arguments: list, children: bool = False) -> tuple[float, float]:
+    """The wall time, and the peak memory of the parent alone or of its largest kernel."""
     start, peak = time.perf_counter(), 0
     parent = psutil.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     while parent.poll() is None:
-        peak = max(peak, parent.memory_info().rss)
-        time.sleep(0.02)
-    assert parent.returncode == os.EX_OK
+        with suppress(psutil.NoSuchProcess):
+            processes = parent.children(recursive=True) if children else [parent]
+            peak = max([peak, *(process.memory_info().rss for process in processes)])
+        time.sleep(0.05)
+    assert parent.returncode == 0
     return time.perf_counter() - start, peak / 2**20
+
+
+def _batch(folder: Path, count: int) -> tuple[float, float]:
+    out = folder / f"batch of {count}"
+    return _watched([*MAINTLAB, "report", FLEET, "--sweep", _sweep(folder, count), "--out", out])
 
 
 def growth(folder: Path) -> None:
@@ -157,5 +153,5 @@ def papers(folder: Path) -> None:
             duration(seconds),
             words + (f"; the paper's rule {result['paper_rule_cost']:g}" if "300" in name else ""),
         )
-    seconds, peak = command([*MAINTLAB, "reproduce", "--out", folder / "study"])
-    row("`maintlab reproduce`", duration(seconds), f"largest process {peak:.0f} MB")
+    seconds, peak = _watched([*MAINTLAB, "reproduce", "--out", folder / "study"], children=True)
+    row("`maintlab reproduce`", duration(seconds), f"largest kernel {peak:.0f} MB")

@@ -23,6 +23,7 @@ BAD = [
     (AGE | {"life": 5}, "life: must be keys"),
     (AGE | {"costs": {"preventive": 1, "failure": -5}}, "costs.failure: must be zero or more"),
     (AGE | {"costs": {"preventive": 1}}, "costs.failure: is missing"),
+    (AGE | {"repairs": {"life_factor": 1.3}}, "life_factor 1 or less"),
     (AGE | {"needed": 2}, "needed: 2 is above units"),
     (AGE | {"units": 1.5}, "units: must be a whole number"),
     (AGE | {"units": 10**9}, "units: must be a whole number from 1 to 1,000"),

@@ -7,11 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import brentq
 
-from maintlab import Weibull, solve
+from maintlab import InputError, Weibull, solve
 from maintlab.models import schedule
 from maintlab.models.schedule import Component, System
 from maintlab.simulation.schedule import simulate
-from tests.helpers import PAPERS, STATION, load
+from tests.helpers import PAPERS, STATION, load, weibull
 
 
 def up(system, renewed, time):
@@ -128,9 +128,21 @@ def test_against_simulation():
         assert played.agrees_with(computed) and not played.agrees_with(0.99 * computed)
 
 
+def test_a_plan_is_found_where_the_papers_rule_gets_stuck():
+    useless = {"cost": 0.05, "life": weibull(0.05, 24)}
+    keys = STATION | {
+        "components": [STATION["components"][0] | useless, *STATION["components"][1:]]
+    }
+    with pytest.raises(InputError, match="no plan"):
+        solve(keys | {"method": "paper"})
+    result = solve(keys)
+    assert result.to_dict()["paper_rule_cost"] is None and result.saving > 0
+
+
 def test_the_overhaul_baseline():
     result = solve(STATION | {"components": [STATION["components"][2]], "mission": 50})
     assert result.overhaul_cost == pytest.approx(result.total_cost) == pytest.approx(3 * 2.1)
+    assert result.overhaul_cost == pytest.approx(result.paper_rule_cost)
 
 
 @pytest.mark.parametrize("method", ["best", "periodic", "paper"])

@@ -107,6 +107,11 @@ class RedundancyCase(Case):
         repairs = redundancy.Repairs(
             wear.number("cost_growth", 1.0), wear.number("life_factor", 1.0)
         )
+        if repairs.cost_growth < 1 or repairs.life_factor > 1:
+            raise InputError(
+                "repairs: cost_growth must be 1 or more, and life_factor 1 or less; "
+                "repairs that keep getting better have no best number"
+            )
         system = redundancy.RedundantSystem(
             root.life("life"),
             costs.number("preventive"),

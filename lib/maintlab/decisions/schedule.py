@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,9 +11,11 @@ from maintlab.decisions.result import Result, money, percent, saving, shared_fie
 from maintlab.decisions.uncertainty import interval, resampled
 from maintlab.models import schedule
 from maintlab.models.schedule import Action
+from maintlab.models.schedule.system import MAX_ACTIONS
 from maintlab.numerics import Progress
 from maintlab.summary import Part
 from maintlab.text import count, number
+from maintlab.validation import InputError
 
 
 def lowest_reliability(case: ScheduleCase, actions: Iterable[Action]) -> float:
@@ -67,7 +70,7 @@ class ScheduleResult(Result):
         )
         rule = (
             ""
-            if case.method == "paper"
+            if case.method == "paper" or self.paper_rule_cost == math.inf
             else f" Wang & Lin's rule costs {number(self.paper_rule_cost, 5)}."
         )
         unit = f" ({case.time_unit})" if case.time_unit else ""
@@ -104,16 +107,31 @@ def _uncertainty(
     return {"resamples": len(lows), "lowest_reliability": interval(lows), "holds_floor": holds}
 
 
+def _rule(case: ScheduleCase, progress: Progress) -> schedule.Schedule | None:
+    """The paper's plan, unless its rule gets stuck renewing a part that hardly helps."""
+    if case.method == "paper":
+        return schedule.paper_rule(case.system, case.step, progress)
+    with suppress(InputError):
+        return schedule.paper_rule(case.system, None, progress)
+    return None
+
+
 def decide(case: ScheduleCase, progress: Progress) -> ScheduleResult:
     """The schedule that the case's method gives."""
-    system = case.system
-    progress("Applying the paper's rule", 0)
-    plan = rule = schedule.paper_rule(system, case.step if case.method == "paper" else None)
-    if case.method == "best":
-        plan = schedule.best_schedule(system, progress, rule)
-    elif case.method == "periodic":
+    system, overhauls = case.system, schedule.overhauls(case.system)
+    rule, overhaul = _rule(case, progress), len(overhauls) * float(system.costs.sum())
+    if case.method == "periodic":
         plan = schedule.best_periodic(system, case.step or 1, case.time_limit, progress)
-    overhaul = schedule.overhauls(system) * float(system.costs.sum())
+    elif case.method == "paper" and rule:
+        plan = rule
+    else:
+        starts = [rule] if rule else []
+        if len(overhauls) * len(system.names) <= MAX_ACTIONS:
+            renewals = (Action(time, name) for time in overhauls for name in system.names)
+            starts.append(schedule.evaluate(system, renewals))
+        if not starts:
+            raise system.too_many_actions()
+        plan = schedule.best_schedule(system, progress, min(starts, key=lambda s: s.total_cost))
     return ScheduleResult(
         **shared_fields(case),
         total_cost=float(plan.total_cost),
@@ -125,7 +143,7 @@ def decide(case: ScheduleCase, progress: Progress) -> ScheduleResult:
         periods=None
         if plan.periods is None
         else dict.fromkeys(system.names, math.inf) | plan.periods,
-        paper_rule_cost=float(rule.total_cost),
+        paper_rule_cost=float(rule.total_cost) if rule else math.inf,
         overhaul_cost=overhaul,
         saving=saving(plan.total_cost, overhaul),
         uncertainty=_uncertainty(case, plan.actions, progress) if case.fits else None,

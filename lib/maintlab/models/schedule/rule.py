@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from maintlab.models.schedule.system import MAX_ACTIONS, Action, Schedule, System, checked, evaluate
-from maintlab.numerics import FloatArray, floats, log_gauss
+from maintlab.numerics import FloatArray, Progress, floats, log_gauss, silent
 from maintlab.validation import InputError, check
 
 
@@ -36,8 +36,22 @@ def unit_cost_life(system: System, subsystem: str, ages: FloatArray) -> dict[str
     return ucl
 
 
+def _too_many(decisions: list[Decision], system: System) -> bool:
+    """Whether the limit is passed, or at the recent pace would be passed twice over."""
+    window = 300 + 2 * len(system.names)
+    if len(decisions) <= window:
+        return False
+    now, elapsed = decisions[-1].time, decisions[-1].time - decisions[-window].time
+    return (
+        len(decisions) > MAX_ACTIONS or window * (system.mission - now) > 2 * MAX_ACTIONS * elapsed
+    )
+
+
 def rule_decisions(
-    system: System, step: float | None = None, overrule: Mapping[int, str] | None = None
+    system: System,
+    step: float | None = None,
+    overrule: Mapping[int, str] | None = None,
+    progress: Progress = silent,
 ) -> list[Decision]:
     """The rule's decisions, at exact times or at the last multiple of `step` before them.
 
@@ -66,19 +80,22 @@ def rule_decisions(
         pick = pick or max(ucl, key=ucl.__getitem__, default=system.names[members[0]])
         decisions.append(Decision(time, unreliability, subsystem, ucl, pick))
         renewed[system.names.index(pick)] = time
-        if len(decisions) > MAX_ACTIONS:
+        progress("Applying the paper's rule", time / system.mission)
+        if _too_many(decisions, system):
             raise system.too_many_actions()
     return decisions
 
 
-def paper_rule(system: System, step: float | None = None) -> Schedule:
+def paper_rule(system: System, step: float | None = None, progress: Progress = silent) -> Schedule:
     """The schedule that the two-stage rule gives."""
-    actions = [Action(row.time, row.component) for row in rule_decisions(system, step)]
+    actions = [
+        Action(row.time, row.component) for row in rule_decisions(system, step, None, progress)
+    ]
     return checked(system, evaluate(system, actions))
 
 
-def overhauls(system: System) -> int:
-    """How often the simplest rule acts: renew everything whenever the floor is reached."""
+def overhauls(system: System) -> list[float]:
+    """When the simplest rule acts: renew everything whenever the floor is reached."""
     first = float(system.floor_reached(system.start, 0))
-    life = float(system.floor_reached(np.zeros(len(system.names)), 0))
-    return 0 if first == np.inf else max(int(np.ceil((system.mission - first) / life - 1e-9)), 1)
+    life = min(float(system.floor_reached(np.zeros(len(system.names)), 0)), system.mission)
+    return list(np.arange(min(first, system.mission), system.mission, life).tolist())

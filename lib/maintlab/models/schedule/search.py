@@ -18,6 +18,7 @@ from maintlab.numerics import FloatArray, Progress, floats, silent
 
 _History: TypeAlias = tuple[Action, "_History"] | None
 _WIDE = 300
+_LONGEST = 500  # renewals; beyond this the levels are too many
 _SMALL = 80_000  # renewals × components × width: a small system gets a wider beam, for a proof
 _EFFORT = 6e6  # renewals × components² × width: a few seconds
 
@@ -90,6 +91,6 @@ def best_schedule(
     best = index_schedule(system, best, progress)
     size, count = len(best.actions), len(system.names)
     widest = max(_WIDE, _SMALL // (size * count))
-    if width := min(int(_EFFORT / (size * count**2)), widest):
+    if size <= _LONGEST and (width := min(int(_EFFORT / (size * max(count, 8) ** 2)), widest)):
         best = _beam(system, best, width, progress)
     return checked(system, best)
