@@ -40,6 +40,7 @@ def test_never_is_an_answer_that_spoils_no_other_row():
         Weibull([0.8, 1, 2.5, 2.5, 2.5], 1000), preventive_cost=1, failure_cost=[5, 5, 1, 0.5, 5]
     )
     assert result.age == pytest.approx([np.inf] * 4 + [493.046957596634])
+    assert result._repr_html_().count("never") == 4
     assert result.cost_rate[1] == pytest.approx(5 / 1000)
     assert (
         optimal_age(Exponential([3, 4]), preventive_cost=1, failure_cost=9).age.tolist()

@@ -62,7 +62,7 @@ class InspectionResult(Result):
             else f"is {percent(-self.saving)} worse"
         )
         parts: list[Part] = [
-            f"Inspect every {span(case, self.interval)}"
+            f"Inspect every {span(case, self.interval)}{'' if case.time_unit else ' time units'}"
             + (" (as given, not optimised)." if case.interval else "."),
             f"Then {main}, which {change} against never inspecting ({before}).{also} On average an "
             f"interval sees {number(self.failures_per_interval, 3)} failures, and its "

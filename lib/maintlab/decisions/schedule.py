@@ -107,26 +107,31 @@ def _uncertainty(
     return {"resamples": len(lows), "lowest_reliability": interval(lows), "holds_floor": holds}
 
 
-def _rule(case: ScheduleCase, progress: Progress) -> schedule.Schedule | None:
+def _rule(case: ScheduleCase, overhauled: int, progress: Progress) -> schedule.Schedule | None:
     """The paper's plan, unless its rule gets stuck renewing a part that hardly helps."""
     if case.method == "paper":
         return schedule.paper_rule(case.system, case.step, progress)
     with suppress(InputError):
-        return schedule.paper_rule(case.system, None, progress)
+        most = min(max(2000, 2 * overhauled), MAX_ACTIONS)
+        return schedule.paper_rule(case.system, None, progress, most)
     return None
 
 
 def decide(case: ScheduleCase, progress: Progress) -> ScheduleResult:
     """The schedule that the case's method gives."""
     system, overhauls = case.system, schedule.overhauls(case.system)
-    rule, overhaul = _rule(case, progress), len(overhauls) * float(system.costs.sum())
+    overhauled, overhaul = (
+        len(overhauls) * len(system.names),
+        len(overhauls) * float(system.costs.sum()),
+    )
+    rule = _rule(case, overhauled, progress)
     if case.method == "periodic":
         plan = schedule.best_periodic(system, case.step or 1, case.time_limit, progress)
     elif case.method == "paper" and rule:
         plan = rule
     else:
         starts = [rule] if rule else []
-        if len(overhauls) * len(system.names) <= MAX_ACTIONS:
+        if overhauled <= MAX_ACTIONS:
             renewals = (Action(time, name) for time in overhauls for name in system.names)
             starts.append(schedule.evaluate(system, renewals))
         if not starts:

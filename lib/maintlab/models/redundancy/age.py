@@ -31,6 +31,15 @@ class AgeReplacement:
     cost_rate: Any
     run_to_failure_cost_rate: Any
 
+    def _repr_html_(self) -> str:
+        rows = np.column_stack([np.ravel(values)[:20] for values in vars(self).values()])
+        cells = ("".join(f"<td>{x:.6g}</td>" for x in row).replace("inf", "never") for row in rows)
+        header = "".join(f"<th>{name}</th>" for name in vars(self))
+        more = (
+            f"<p>The first 20 of {size:,} assets.</p>" if (size := np.size(self.age)) > 20 else ""
+        )
+        return f"<table><tr>{header}</tr><tr>{'</tr><tr>'.join(cells)}</tr></table>{more}"
+
 
 def optimal_age(
     life: object, *, preventive_cost: ArrayLike, failure_cost: ArrayLike

@@ -36,15 +36,13 @@ def unit_cost_life(system: System, subsystem: str, ages: FloatArray) -> dict[str
     return ucl
 
 
-def _too_many(decisions: list[Decision], system: System) -> bool:
+def _too_many(decisions: list[Decision], system: System, most: int) -> bool:
     """Whether the limit is passed, or at the recent pace would be passed twice over."""
     window = 300 + 2 * len(system.names)
     if len(decisions) <= window:
         return False
     now, elapsed = decisions[-1].time, decisions[-1].time - decisions[-window].time
-    return (
-        len(decisions) > MAX_ACTIONS or window * (system.mission - now) > 2 * MAX_ACTIONS * elapsed
-    )
+    return len(decisions) > most or window * (system.mission - now) > 2 * MAX_ACTIONS * elapsed
 
 
 def rule_decisions(
@@ -52,6 +50,7 @@ def rule_decisions(
     step: float | None = None,
     overrule: Mapping[int, str] | None = None,
     progress: Progress = silent,
+    most: int = MAX_ACTIONS,
 ) -> list[Decision]:
     """The rule's decisions, at exact times or at the last multiple of `step` before them.
 
@@ -81,15 +80,18 @@ def rule_decisions(
         decisions.append(Decision(time, unreliability, subsystem, ucl, pick))
         renewed[system.names.index(pick)] = time
         progress("Applying the paper's rule", time / system.mission)
-        if _too_many(decisions, system):
+        if _too_many(decisions, system, most):
             raise system.too_many_actions()
     return decisions
 
 
-def paper_rule(system: System, step: float | None = None, progress: Progress = silent) -> Schedule:
-    """The schedule that the two-stage rule gives."""
+def paper_rule(
+    system: System, step: float | None = None, progress: Progress = silent, most: int = MAX_ACTIONS
+) -> Schedule:
+    """The schedule that the two-stage rule gives, unless that has over `most` renewals."""
     actions = [
-        Action(row.time, row.component) for row in rule_decisions(system, step, None, progress)
+        Action(row.time, row.component)
+        for row in rule_decisions(system, step, None, progress, most)
     ]
     return checked(system, evaluate(system, actions))
 
