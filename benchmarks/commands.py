@@ -59,10 +59,8 @@ def reports(folder: Path) -> None:
         [*MAINTLAB, "report", FLEET, "--sweep", _sweep(folder, 24), "--out", folder / "out"]
     )[0]
     for i, (shape, scale, cost) in enumerate(zip(*inputs.assets(24), strict=True)):
-        life, costs = (
-            {"dist": "weibull", "shape": shape, "scale": scale},
-            {"preventive": 800, "failure": 800 * cost},
-        )
+        life = {"dist": "weibull", "shape": shape, "scale": scale}
+        costs = {"preventive": 800, "failure": 800 * cost}
         (folder / f"a{i}.yaml").write_text(
             json.dumps(Loader(FLEET).keys | {"life": life, "costs": costs})
         )
@@ -98,10 +96,8 @@ def growth(folder: Path) -> None:
     def solve(keys: dict) -> tuple[float, float]:
         return command([*MAINTLAB, "solve", _case(folder, keys)])
 
-    pumps, line = (
-        Loader(EXAMPLES / "redundancy.yaml").keys,
-        Loader(EXAMPLES / "inspection.yaml").keys,
-    )
+    pumps = Loader(EXAMPLES / "redundancy.yaml").keys
+    line = Loader(EXAMPLES / "inspection.yaml").keys
     jobs = {
         "Redundancy with repairs: units needed": (3, lambda n: solve(pumps | {"needed": n})),
         "Inspection: delay scale, in days": (

@@ -42,16 +42,9 @@ def ten_costs() -> None:
             grouping.cost_rate(part, own.inspect_every, own.replace_every) for part, own in pairs
         ]
 
-    runs = [
-        (
-            part,
-            own,
-            int(
-                (simulate_spans(part, own, 20_000, rng).std() / own.replace_every / rate / 1e-3)
-                ** 2
-            ),
-        )
-        for (part, own), rate in zip(pairs, solved(), strict=True)
-    ]
+    runs = []
+    for (part, own), rate in zip(pairs, solved(), strict=True):
+        spread = simulate_spans(part, own, 20_000, rng).std() / own.replace_every / rate
+        runs.append((part, own, int((spread / 1e-3) ** 2)))
     played = fastest(lambda: [simulate_spans(*run, rng) for run in runs])
     ratio("Bai et al.'s ten costs", fastest(solved), "simulation to 0.1%", played, 10)

@@ -80,11 +80,9 @@ def test_sliders(lab, lesson):
         expect(image).to_be_visible(timeout=60_000)
         assert handles.count()
         for handle in handles.all():
-            source, before, started = (
-                image.get_attribute("src"),
-                image.screenshot(),
-                time.monotonic(),
-            )
+            source = image.get_attribute("src")
+            before = image.screenshot()
+            started = time.monotonic()
             handle.press("ArrowLeft")
             expect(image).not_to_have_attribute("src", source)
             print(f"{lesson.stem}: redrawn within {time.monotonic() - started:.2f} s")

@@ -20,10 +20,8 @@ SCIPY = {
 
 def field_data(count, seed=0):
     rng = np.random.default_rng(seed)
-    life, entry = (
-        100 * rng.weibull(2.2, count),
-        rng.uniform(0, 60, count) * (rng.random(count) < 0.5),
-    )
+    life = 100 * rng.weibull(2.2, count)
+    entry = rng.uniform(0, 60, count) * (rng.random(count) < 0.5)
     life, entry = life[life > entry], entry[life > entry]
     stop = entry + rng.uniform(1, 120, len(life))
     return np.minimum(life, stop), life < stop, entry

@@ -67,10 +67,8 @@ def test_against_the_closed_form_for_exponential_delays(detection, interval):
 def test_against_simulation_and_a_grid(delay, objective):
     plant = replace(WANG, delay=delay, costs=PerEvent(5000, 100, 400))
     best = optimise(plant, objective).interval
-    least, each = (
-        float(rate(plant, best, objective)),
-        plant.costs if objective == "cost" else plant.downtime,
-    )
+    least = float(rate(plant, best, objective))
+    each = plant.costs if objective == "cost" else plant.downtime
     assert simulate(plant, best, each).agrees_with(least)
     assert least <= rate(plant, np.arange(3, 120, 0.5), objective).min() * (1 + 1e-9)
     steps = 2.5 * np.arange(1, 60)

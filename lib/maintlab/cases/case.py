@@ -99,11 +99,9 @@ class RedundancyCase(Case):
 
     @classmethod
     def _inputs(cls, root: Section) -> dict[str, Any]:
-        costs, wear, needed = (
-            root.section("costs"),
-            root.section("repairs", False),
-            root.whole("needed", 1),
-        )
+        costs = root.section("costs")
+        wear = root.section("repairs", False)
+        needed = root.whole("needed", 1)
         repairs = redundancy.Repairs(
             wear.number("cost_growth", 1.0), wear.number("life_factor", 1.0)
         )
@@ -238,10 +236,8 @@ class GroupingCase(Case):
                         "replace_every: is missing; give it on every component or on none"
                     )
                 if given:
-                    every, span = (
-                        own.interval("inspect_every", float("inf")),
-                        _positive(own, "replace_every"),
-                    )
+                    every = own.interval("inspect_every", float("inf"))
+                    span = _positive(own, "replace_every")
                     check("inspect_every", min(every, span), positive=True)
                     plan.append(grouping.Intervals(every, span))
         check_components([part.name for part in parts], grouping.MAX_COMPONENTS)

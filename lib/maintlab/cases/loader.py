@@ -72,9 +72,8 @@ class Loader:
         tree = KEYS[self.model]
         for key in (key for key in tree if tree[key] is LIFE):
             yield key, (key,), keys.get(key)
-        for position, (prefix, own) in enumerate(
-            component_sections(Section(keys)) if "components" in tree else ()
-        ):
+        components = component_sections(Section(keys)) if "components" in tree else ()
+        for position, (prefix, own) in enumerate(components):
             check_keys(own.values, tree["components"][0], prefix)
             for key in (key for key, branch in tree["components"][0].items() if branch is LIFE):
                 yield prefix + key, ("components", position, key), own.values.get(key)

@@ -108,10 +108,8 @@ def fit_log_table(table: Table, dist: str | None, progress: Progress = silent) -
             "a table of lifetimes needs one named time"
         )
     (times, unit), events = _times(table), np.array(_words(table, "event", _LOGGED))
-    found, notes = (
-        table.numbers("defects", ["defects"], np.nan),
-        _notes(table, ("time", "date", "event", "defects")),
-    )
+    found = table.numbers("defects", ["defects"], np.nan)
+    notes = _notes(table, ("time", "date", "event", "defects"))
     inspected, order = events == "inspection", np.argsort(times, kind="stable")
     if inspected.sum() < 3:
         raise InputError(f"the log needs at least 3 inspections, and has {inspected.sum()}")
@@ -136,11 +134,9 @@ def fit_log_table(table: Table, dist: str | None, progress: Progress = silent) -
             raise InputError(f"row {table.rows[int(bad.argmax())]}: {problem}")
     failures = times[events == "failure"]
     if not new:
-        early, checks, failures = (
-            int((failures <= start).sum()),
-            checks[1:],
-            failures[failures > start],
-        )
+        early = int((failures <= start).sum())
+        checks = checks[1:]
+        failures = failures[failures > start]
         notes += (
             "With no start row, the first inspection opens the log. Its defects"
             + (f", and {count(early, 'earlier failure')}," if early else "")

@@ -39,10 +39,10 @@ def _is_key(name: str, places: Mapping[str, Place]) -> bool:
 
 
 def _read(
-    source: Any, places: Mapping[str, Place], options: TableOptions, most: int
+    path: Path, places: Mapping[str, Place], options: TableOptions, most: int
 ) -> tuple[list[tuple[int, dict[Place, Any]]], list[str]]:
     """Each row's number and its filled cells by place; and notes."""
-    table = read_table(source, Layout(("name",), lambda name: _is_key(name, places), most), options)
+    table = read_table(path, Layout(("name",), lambda name: _is_key(name, places), most), options)
     numeric = [
         name for name in table.columns if places[name][-1] not in TEXT_KEYS and name != "components"
     ]
@@ -50,21 +50,11 @@ def _read(
         places[name]: table.values(name, numeric) if name in numeric else table.texts(name)
         for name in table.columns
     }
-    for place in (
-        place
-        for place in columns
-        if place[-1] in ("fit", "components") and isinstance(source, Path)
-    ):
-        columns[place] = [cell and str(source.parent.absolute() / cell) for cell in columns[place]]
+    for place, cells in columns.items():
+        if place[-1] in ("fit", "components"):
+            columns[place] = [cell and str(path.parent.absolute() / cell) for cell in cells]
     rows = [
-        (
-            row,
-            {
-                place: cell
-                for place, cell in zip(columns, cells, strict=True)
-                if cell not in (None, "")
-            },
-        )
+        (row, {place: x for place, x in zip(columns, cells, strict=True) if x not in (None, "")})
         for row, *cells in zip(table.rows, *columns.values(), strict=True)
     ]
     unread = [f"Columns not read: {', '.join(table.ignored[:20])}."] if table.ignored else []
@@ -107,7 +97,7 @@ def read_components(
 
 
 def read_sweep(
-    source: Any, keys: Mapping[str, Any], model: str, options: TableOptions
+    path: Path, keys: Mapping[str, Any], model: str, options: TableOptions
 ) -> tuple[list[tuple[int, dict[Place, Any]]], list[str]]:
     """Each row's number and what it changes in a case with these `keys`; and notes."""
     places = {
@@ -118,4 +108,4 @@ def read_sweep(
         for place in _places(KEYS[model]["components"][0]) if isinstance(part, Mapping) else ():
             name = heading(".".join(["components", str(part.get("name")), *map(str, place)]))
             places[name] = ("components", position, *place)
-    return _read(source, places, options, MAX_SWEEP_ROWS)
+    return _read(path, places, options, MAX_SWEEP_ROWS)

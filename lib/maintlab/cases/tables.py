@@ -100,9 +100,8 @@ class Table:
     ) -> FloatArray:
         """A column that must be all numbers. An `empty` cell takes that value, if one is given."""
         cells = self.columns[name]
-        with suppress(
-            ValueError, TypeError
-        ):  # most columns are plain, and this is ten times as fast
+        # Most columns are plain, and this is ten times as fast.
+        with suppress(ValueError, TypeError):
             plain = floats(list(map(float, cells)))
             if np.isfinite(plain).all() and (
                 (self.delimiter == "," and not self.options.decimal)

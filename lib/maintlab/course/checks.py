@@ -10,7 +10,7 @@ TOLERANCE = 0.005
 
 
 def verdict(exercise: str, answer: object) -> str:
-    """ "Correct.", or the hint that fits this answer best."""
+    """That the answer is correct, or the hint that fits it best."""
     if exercise not in EXERCISES:
         raise InputError(f"there is no exercise {exercise!r}; {suggest(str(exercise), EXERCISES)}")
     if answer is None or answer is ...:
@@ -29,10 +29,9 @@ def verdict(exercise: str, answer: object) -> str:
     for slip, advice in (slips | scaled).items():
         if math.isclose(value, slip, rel_tol=TOLERANCE):
             return f"Not yet. {advice}"
-    near = "You are close: keep three significant digits. " * math.isclose(
-        value, right, rel_tol=0.03
-    )
-    return f"Not yet. {near}{hint}"
+    if math.isclose(value, right, rel_tol=0.03):
+        return f"Not yet. You are close: keep three significant digits. {hint}"
+    return f"Not yet. {hint}"
 
 
 def check(exercise: str, answer: object) -> None:

@@ -6,7 +6,15 @@ from functools import lru_cache
 from typing import Any
 
 from maintlab.cases.case import GroupingCase
-from maintlab.decisions.result import Result, money_rate, percent, saving, shared_fields, span
+from maintlab.decisions.result import (
+    Result,
+    change,
+    money_rate,
+    percent,
+    saving,
+    shared_fields,
+    span,
+)
 from maintlab.decisions.uncertainty import interval, resampled
 from maintlab.models import grouping
 from maintlab.models.grouping import Intervals
@@ -48,18 +56,13 @@ class GroupingResult(Result):
             for t in self.plan
         ]
         shortest = min(min(task.inspect_every, task.replace_every) for task in self.plan)
-        change = (
-            f"saves {percent(self.saving)}"
-            if self.saving >= 0
-            else f"costs {percent(-self.saving)} more"
-        )
         often = span(case, shortest, 8)
         grouped = f"Group the work as below; the shortest interval is {often}. This"
         opening = "The given plan" if case.plan else grouped
         parts: list[Part] = [
             f"{opening} costs {money_rate(case, self.cost_rate)}.",
-            f"That {change} against giving each component its own best intervals and its own "
-            f"set-ups ({number(self.best_ungrouped_cost_rate, 5)})."
+            f"That {change(self.saving)} against giving each component its own best intervals "
+            f"and its own set-ups ({number(self.best_ungrouped_cost_rate, 5)})."
             + ("" if case.plan else " It is the best plan found, not proven optimal."),
             [["Component", "Inspect every", "Replace every"], *rows],
         ]
@@ -102,10 +105,8 @@ def decide(case: GroupingCase, progress: Progress) -> GroupingResult:
     table = grouping.CostTable.build(
         case.components, case.max_replacement_interval, case.step, progress
     )
-    plan, (apart, ungrouped) = (
-        given or grouping.optimise(table, progress),
-        grouping.best_ungrouped(table),
-    )
+    plan = given or grouping.optimise(table, progress)
+    apart, ungrouped = grouping.best_ungrouped(table)
     pairs = zip(case.components, plan.intervals, strict=True)
     return GroupingResult(
         **shared_fields(case),

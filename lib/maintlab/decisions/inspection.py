@@ -8,9 +8,9 @@ import numpy as np
 from maintlab.cases.case import InspectionCase
 from maintlab.decisions.result import (
     Result,
-    between,
+    change,
+    confidence,
     money_rate,
-    percent,
     saving,
     shared_fields,
     span,
@@ -56,15 +56,11 @@ class InspectionResult(Result):
             )
             return [decision, f"With repairs only after failures, {main}.{also}"]
         before = f"{number(100 * never)}%" if case.objective == "downtime" else number(never, 5)
-        change = (
-            f"saves {percent(self.saving)}"
-            if self.saving >= 0
-            else f"is {percent(-self.saving)} worse"
-        )
+        gain = change(self.saving, "is {} worse")
         parts: list[Part] = [
             f"Inspect every {span(case, self.interval)}{'' if case.time_unit else ' time units'}"
             + (" (as given, not optimised)." if case.interval else "."),
-            f"Then {main}, which {change} against never inspecting ({before}).{also} On average an "
+            f"Then {main}, which {gain} against never inspecting ({before}).{also} On average an "
             f"interval sees {number(self.failures_per_interval, 3)} failures, and its "
             f"inspection finds {number(self.defects_found_per_interval, 3)} defects.",
         ]
@@ -75,12 +71,7 @@ class InspectionResult(Result):
         return parts
 
     def _doubts(self, spread: dict[str, Any]) -> str:
-        case, (low, high) = self._case, spread["saving"]
-        return (
-            f"With 95% confidence the best interval is {between(case, spread['interval'])}, "
-            f"and this plan saves {percent(low)} to {percent(high)}. If the fit is right, any "
-            f"interval from {between(case, spread['within_1_percent'])} is within 1% of the best."
-        )
+        return confidence(self._case, "interval", spread["interval"], spread)
 
 
 def _uncertainty(case: InspectionCase, every: float, progress: Progress) -> dict[str, Any]:
@@ -88,10 +79,8 @@ def _uncertainty(case: InspectionCase, every: float, progress: Progress) -> dict
         own = inspection.optimise(other.plant, other.objective, other.step)
         return own.interval, saving(plan_rate(other, every), plan_rate(other, np.inf))
 
-    rows, best = (
-        resampled(case, measure, 199, progress),
-        inspection.optimise(case.plant, case.objective),
-    )
+    rows = resampled(case, measure, 199, progress)
+    best = inspection.optimise(case.plant, case.objective)
     return {
         "resamples": len(rows),
         **dict(zip(("interval", "saving"), map(interval, rows.T), strict=True)),

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from maintlab.cases.case import RedundancyCase
 from maintlab.decisions.result import (
     Result,
-    between,
+    confidence,
     money_rate,
     percent,
     saving,
@@ -102,12 +102,7 @@ class RedundancyResult(Result):
         return parts
 
     def _doubts(self, spread: dict[str, Any]) -> str:
-        case, (low, high) = self._case, spread["saving"]
-        return (
-            f"With 95% confidence the best age is {between(case, spread['replace_at'])}, and "
-            f"this plan saves {percent(low)} to {percent(high)}. If the fit is right, any age from "
-            f"{between(case, spread['within_1_percent'])} costs within 1% of the best."
-        )
+        return confidence(self._case, "age", spread["replace_at"], spread)
 
 
 def _uncertainty(case: RedundancyCase, plan: RedundancyPlan, progress: Progress) -> dict[str, Any]:

@@ -38,10 +38,9 @@ class Result(Summary):
         return str(self._advice()[0])
 
     def _parts(self) -> list[Part]:
-        parts = self._advice()
-        for place, fit in self._case.fits.items():
-            if len(self.fits) <= 5:
-                parts.append(f"{self._case.files[place].name}: {fit._brief()}")
+        parts, files = self._advice(), self._case.files
+        if len(self.fits) <= 5:  # more would bury the advice
+            parts += [f"{files[at].name}: {fit._brief()}" for at, fit in self._case.fits.items()]
         return parts + ([self._doubts(self.uncertainty)] if self.uncertainty else [])
 
     def to_dict(self) -> dict[str, Any]:
@@ -69,6 +68,11 @@ def saving(cost: float, alternative: float) -> float:
 def percent(share: float) -> str:
     """A share as a percentage that never rounds a small gain to nothing."""
     return f"{share:.1%}" if abs(share) >= 1e-3 or abs(share) < 1e-9 else f"{share:.3%}"
+
+
+def change(share: float, worse: str = "costs {} more") -> str:
+    """`saves 12.0%`, or for a negative saving, `costs 3.0% more`."""
+    return f"saves {percent(share)}" if share >= 0 else worse.format(percent(-share))
 
 
 def span(case: Case, time: float, digits: int = 4) -> str:
@@ -99,6 +103,15 @@ def between(case: Case, ends: tuple[float, float]) -> str:
     low, high = ends
     if number(low, 3) == number(high, 3):
         return span(case, low, 3)
+    start = span(case, low, 3) if high == float("inf") else number(low, 3)
+    return f"{start} to {span(case, high, 3)}"
+
+
+def confidence(case: Case, noun: str, best: tuple[float, float], spread: dict[str, Any]) -> str:
+    """The uncertainty of a best age or interval, in words."""
+    low, high = spread["saving"]
     return (
-        f"{span(case, low, 3) if high == float('inf') else number(low, 3)} to {span(case, high, 3)}"
+        f"With 95% confidence the best {noun} is {between(case, best)}, and this plan saves "
+        f"{percent(low)} to {percent(high)}. If the fit is right, any {noun} from "
+        f"{between(case, spread['within_1_percent'])} is within 1% of the best."
     )

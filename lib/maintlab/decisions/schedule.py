@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from maintlab.cases.case import ScheduleCase
-from maintlab.decisions.result import Result, money, percent, saving, shared_fields, span
+from maintlab.decisions.result import Result, change, money, saving, shared_fields, span
 from maintlab.decisions.uncertainty import interval, resampled
 from maintlab.models import schedule
 from maintlab.models.schedule import Action
@@ -63,11 +63,6 @@ class ScheduleResult(Result):
                 f"Renew nothing: reliability {holds}.",
                 f"It ends at {self.lowest_reliability:.4f}.",
             ]
-        change = (
-            f"saves {percent(self.saving)}"
-            if self.saving >= 0
-            else f"costs {percent(-self.saving)} more"
-        )
         rule = (
             ""
             if case.method == "paper" or self.paper_rule_cost == math.inf
@@ -85,8 +80,8 @@ class ScheduleResult(Result):
         return [
             f"Make {count(len(self.actions), 'renewal')}, for {money(case, self.total_cost)} "
             f"in all. Reliability then {holds}.",
-            f"This {change} against renewing everything whenever the floor is reached "
-            f"({number(self.overhaul_cost, 5)}).{rule} {self._standing()}",
+            f"This {change(self.saving)} against renewing everything whenever the floor is "
+            f"reached ({number(self.overhaul_cost, 5)}).{rule} {self._standing()}",
             table,
         ]
 
@@ -120,10 +115,8 @@ def _rule(case: ScheduleCase, overhauled: int, progress: Progress) -> schedule.S
 def decide(case: ScheduleCase, progress: Progress) -> ScheduleResult:
     """The schedule that the case's method gives."""
     system, overhauls = case.system, schedule.overhauls(case.system)
-    overhauled, overhaul = (
-        len(overhauls) * len(system.names),
-        len(overhauls) * float(system.costs.sum()),
-    )
+    overhauled = len(overhauls) * len(system.names)
+    overhaul = len(overhauls) * float(system.costs.sum())
     rule = _rule(case, overhauled, progress)
     if case.method == "periodic":
         plan = schedule.best_periodic(system, case.step or 1, case.time_limit, progress)

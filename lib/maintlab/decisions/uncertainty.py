@@ -12,18 +12,10 @@ from maintlab.numerics import FloatArray, Progress, floats, last_below_zero
 from maintlab.validation import InputError
 
 Kind = TypeVar("Kind", bound=Case)
-_SETTINGS = {
-    "model",
-    "seed",
-    "tables",
-    "units",
-    "needed",
-    "step",
-    "time_limit",
-    "interval",
-    "mission",
-}
-_SETTINGS |= {"min_reliability", "max_replacement_interval", "inspect_every", "replace_every"}
+# Keys that state the problem or the plan, and so are not varied as estimates are.
+_SETTINGS = {"model", "seed", "tables", "step", "time_limit", "max_replacement_interval"}
+_SETTINGS |= {"units", "needed", "mission", "min_reliability"}
+_SETTINGS |= {"interval", "inspect_every", "replace_every"}
 
 
 def resampled(
@@ -97,9 +89,8 @@ def sensitivities(case: Kind, measure: Callable[[Kind], float]) -> dict[str, tup
     many = len(case.keys.get("components", ())) > 30
     for place, value in _numbers(case.keys, KEYS[case.model]):
         name = place_name(case.keys, place).removeprefix("components.")
-        groups.setdefault("every " + ".".join(map(str, place[2:])) if many else name, {})[place] = (
-            value
-        )
+        name = "every " + ".".join(map(str, place[2:])) if many else name
+        groups.setdefault(name, {})[place] = value
 
     def changed(values: dict[Place, float], factor: float) -> float:
         try:

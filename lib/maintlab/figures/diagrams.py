@@ -41,10 +41,8 @@ def delay_diagram(
     inspections, turn = inspections or {}, np.linspace(0, np.pi, 200)
     longest = max(end - start for start, end in defects)
     for start, end in defects:
-        x, y = (
-            start + (end - start) * (1 - np.cos(turn)) / 2,
-            (end - start) / longest * np.sin(turn),
-        )
+        x = start + (end - start) * (1 - np.cos(turn)) / 2
+        y = (end - start) / longest * np.sin(turn)
         stop = min((t for t in inspections.values() if perfect and start < t < end), default=end)
         ax.plot(x[x <= stop], y[x <= stop], color=COLOURS[0], linewidth=1.4)
         ax.plot(start, 0, "o", mfc="white", color="black", zorder=4, label="Defect arises")

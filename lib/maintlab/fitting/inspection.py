@@ -198,17 +198,10 @@ def fit_log(
         if fits:  # also from the constant fit, so that a wider model never fits worse
             known = dict(zip(fits[0][1].names, fits[0][2], strict=True))
             flat = np.where(model.linear, 0.0, model.start)
-            starts.append(
-                floats(
-                    [
-                        known.get(n.removesuffix(".limit"), x)
-                        for n, x in zip(model.names, flat, strict=True)
-                    ]
-                )
-            )
-        point, deviance = min(
-            (model.fit(counts, start) for start in starts), key=lambda fit: fit[1]
-        )
+            pairs = zip(model.names, flat, strict=True)
+            starts.append(floats([known.get(name.removesuffix(".limit"), x) for name, x in pairs]))
+        tries = [model.fit(counts, start) for start in starts]
+        point, deviance = min(tries, key=lambda fit: fit[1])
         fits.append((deviance - 2 * perfect + 2 * len(point), model, point, deviance))
     fits.sort(key=lambda fit: fit[0])
     aic, model, point, deviance = fits[0]
@@ -221,9 +214,8 @@ def fit_log(
         ends[:, which] = [model.limit(point, deviance, which, sense * step) for sense in (-1, 1)]
     natural_top = model.linear | (model.high == 0)  # perfect detection is a real possibility
     open_ended = ((ends[0] <= model.low) & ~model.linear) | ((ends[1] >= model.high) & ~natural_top)
-    open_ended |= ends[1] - ends[0] > np.where(
-        model.linear, 0.8, np.log(np.where(natural_top, 2.5, 10))
-    )
+    widest = np.where(model.linear, 0.8, np.log(np.where(natural_top, 2.5, 10)))
+    open_ended |= ends[1] - ends[0] > widest
     if deviance > len(counts) + 6 * np.sqrt(2 * len(counts)) + 0.2 * len(counts):
         notes += ("The counts vary more than the model allows, so the intervals are too narrow.",)
     low, high = map(model.natural, ends)

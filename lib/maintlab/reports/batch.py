@@ -37,9 +37,8 @@ def _job(
     inputs = json.dumps(
         [__version__, read(bundle.NOTEBOOKS / template)[1], keys, case.notes], sort_keys=True
     )
-    return Job(template, {"case": keys}, files, time_limit, True, version=__version__), digest(
-        inputs.encode()
-    )
+    job = Job(template, {"case": keys}, files, time_limit, hide_code=True, version=__version__)
+    return job, digest(inputs.encode())
 
 
 def _stored(folder: OutputFolder, stem: str, stamp: str) -> dict[str, Any] | None:

@@ -79,14 +79,13 @@ class Study:
                         verdict = cause.verdict
                         notes.append(cause.note)
                         break
+            computed = f"{value:.8g}".replace("nan", "") if isinstance(value, float) else value
             self._scores[source, quantity] = {
                 "paper": self.paper,
                 "source": source,
                 "quantity": quantity,
                 "published": row.published,
-                "computed": f"{value:.8g}".replace("nan", "")
-                if isinstance(value, float)
-                else value,
+                "computed": computed,
                 "verdict": verdict,
                 "note": " ".join(filter(None, notes)),
             }

@@ -49,9 +49,7 @@ class CostTable:
         for done, part in enumerate(components):
             progress("Costing each component", done / len(components))
             costs = _span_costs(part, step, steps) + part.costs.replacement
-            rates[done] = np.minimum(
-                costs / np.arange(1, steps + 1), 1e35
-            )  # float32 ends soon after
+            rates[done] = np.minimum(costs / np.arange(1, steps + 1), 1e35)  # float32's range
         return cls(components, step, rates)
 
     def intervals(self, plan: IntArray) -> list[Intervals]:

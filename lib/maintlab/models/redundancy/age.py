@@ -35,9 +35,8 @@ class AgeReplacement:
         rows = np.column_stack([np.ravel(values)[:20] for values in vars(self).values()])
         cells = ("".join(f"<td>{x:.6g}</td>" for x in row).replace("inf", "never") for row in rows)
         header = "".join(f"<th>{name}</th>" for name in vars(self))
-        more = (
-            f"<p>The first 20 of {size:,} assets.</p>" if (size := np.size(self.age)) > 20 else ""
-        )
+        size = np.size(self.age)
+        more = f"<p>The first 20 of {size:,} assets.</p>" if size > 20 else ""
         return f"<table><tr>{header}</tr><tr>{'</tr><tr>'.join(cells)}</tr></table>{more}"
 
 

@@ -66,10 +66,8 @@ class _Program:
         logs = np.minimum(logs, np.log(-np.expm1(-2 * budget)) - 1e-9)
         slope = 1 / np.expm1(-logs) / budget
         limit = slope * logs - risk_of(np.exp(logs)) / budget
-        slopes, unit = (
-            scipy.sparse.diags_array(slope).tocsr(),
-            scipy.sparse.eye_array(self.cells).tocsr(),
-        )
+        slopes = scipy.sparse.diags_array(slope).tocsr()
+        unit = scipy.sparse.eye_array(self.cells).tocsr()
         self._add(None, slopes[where], -unit[where], -np.inf, limit[where])
 
     def exclude(self, choice: IntArray) -> None:
