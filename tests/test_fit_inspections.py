@@ -59,7 +59,7 @@ def test_a_varying_defect_rate_and_a_weibull_delay_are_found():
 
 def test_a_thin_log_says_what_it_cannot_identify():
     fit = fit_inspections(simulated(load(PAPERS / "wang.yaml").plant, 60, 1, (28,)))
-    assert "detection" in fit.unidentified and "cannot identify" in str(fit)
+    assert "detection" in fit.unidentified and "cannot identify" in " ".join(str(fit).split())
 
 
 def test_a_log_that_opens_on_a_plant_in_service():
