@@ -57,7 +57,7 @@ class GroupingResult(Result):
         ]
         shortest = min(min(task.inspect_every, task.replace_every) for task in self.plan)
         often = span(case, shortest, 8)
-        grouped = f"Group the work as below; the shortest interval is {often}. This"
+        grouped = f"Group the work on shared dates, with a shortest interval of {often}. This"
         opening = "The given plan" if case.plan else grouped
         parts: list[Part] = [
             f"{opening} costs {money_rate(case, self.cost_rate)}.",
