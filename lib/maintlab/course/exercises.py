@@ -125,9 +125,7 @@ def _run_to_failure() -> Answer:
     return (
         5000 / float(Weibull(2, 1000).mttf),
         "Every cycle costs one failure and lasts one life.",
-        {
-            5.0: "The scale is not the mean; the mean is scale × Γ(1 + 1/shape).",
-        },
+        {5.0: "The scale is not the mean; the mean is scale × Γ(1 + 1/shape)."},
     )
 
 
@@ -228,10 +226,7 @@ def _whole_weeks() -> Answer:
     return (
         weekly,
         "Evaluate the downtime at 7, 14, 21, … days.",
-        {
-            weekly / 7: "Give the interval in days.",
-            free: "The interval must be a multiple of 7.",
-        },
+        {weekly / 7: "Give the interval in days.", free: "The interval must be a multiple of 7."},
     )
 
 
