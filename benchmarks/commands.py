@@ -43,14 +43,16 @@ def start_up(peers_python: str) -> None:
     """Against importing the part of each peer that does age replacement or fitting."""
     compileall.compile_dir(ROOT / "lib", quiet=1)  # as pip has done for the peers
     modules = "relife.policies", "reliability.Repairable_systems", "repyability", "surpyval"
-    theirs, peer = min(
-        (command([peers_python, "-c", f"import {name}"], 7)[0], name) for name in modules
-    )
-    ours = command([sys.executable, "-c", "import maintlab"], 7)[0]
-    ratio("`import maintlab`", ours, f"`import {peer}`", theirs, 3)
-    for name in "fleet", "redundancy", "inspection":
-        ours = command([*MAINTLAB, "solve", EXAMPLES / f"{name}.yaml"], 7)[0]
-        ratio(f"`maintlab solve {name}.yaml`", ours, f"`import {peer}`", theirs, 2)
+    peers = {f"`import {name}`": [peers_python, "-c", f"import {name}"] for name in modules}
+    own = {"`import maintlab`": [sys.executable, "-c", "import maintlab"]}
+    for name in "fleet.yaml", "redundancy.yaml", "inspection.yaml":
+        own[f"`maintlab solve {name}`"] = [*MAINTLAB, "solve", EXAMPLES / name]
+    # In rounds, so that a slow spell of the machine falls on all alike.
+    rounds = [{name: command(line)[0] for name, line in (own | peers).items()} for _ in range(9)]
+    least = {name: min(times[name] for times in rounds) for name in own | peers}
+    peer = min(peers, key=least.get)
+    for name in own:
+        ratio(name, least[name], peer, least[peer], 2 if "solve" in name else 3)
 
 
 def reports(folder: Path) -> None:

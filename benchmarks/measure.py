@@ -29,10 +29,10 @@ def fastest(work: Callable[[], object], seconds: float = 2) -> float:
     return min(times)
 
 
-def command(arguments: Sequence[object], repeats: int = 1) -> tuple[float, float]:
-    """The least wall time of a command, and its largest process's peak memory in MB."""
+def command(arguments: Sequence[object]) -> tuple[float, float]:
+    """The wall time of a command, and its largest process's peak memory in MB."""
     watch = [sys.executable, "-c", _WATCH, *map(str, arguments)]
-    return min(tuple(json.loads(subprocess.check_output(watch))) for _ in range(repeats))
+    return tuple(json.loads(subprocess.check_output(watch)))
 
 
 def duration(seconds: float) -> str:

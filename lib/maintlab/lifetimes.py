@@ -1,5 +1,7 @@
 """Lifetime distributions. Parameters may be arrays, which broadcast against the times."""
 
+from __future__ import annotations  # so that numpy.random loads only when it is used
+
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar

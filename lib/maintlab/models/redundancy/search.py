@@ -56,7 +56,9 @@ def _best_ages(system: RedundantSystem, penalty: FloatArray, reward: FloatArray)
     return result
 
 
-def _dinkelbach(system: RedundantSystem, cycles: int, fixed: FloatArray) -> FloatArray:
+def _dinkelbach(
+    system: RedundantSystem, cycles: int, fixed: FloatArray, to_beat: float = np.inf
+) -> FloatArray:
     """The ages, after the `fixed` ones, of the best plan with at most `cycles` cycles."""
     preventive, life = (values[len(fixed) :] for values in system.wear(cycles))
     ages, rate = np.r_[fixed, np.full(len(life), np.inf)], np.inf
@@ -65,7 +67,7 @@ def _dinkelbach(system: RedundantSystem, cycles: int, fixed: FloatArray) -> Floa
         last = len(fixed) + int(rates[len(fixed) :].argmin())
         if rates[last] > rate * (1 - 1e-14):
             break
-        rate = rates[last]
+        rate = min(rates[last], to_beat)
         ages[len(fixed) :] = life * _best_ages(
             system, system.failure_cost - preventive, rate * life
         )
@@ -94,15 +96,18 @@ def _endless(system: RedundantSystem) -> RedundancyPlan | None:
     return None
 
 
-def optimise_ages(system: RedundantSystem) -> RedundancyPlan:
-    """The best number of cycles and their ages for the system's own number of units."""
+def optimise_ages(system: RedundantSystem, to_beat: float = np.inf) -> RedundancyPlan:
+    """The best number of cycles and their ages for the system's own number of units.
+
+    If no plan costs less than `to_beat`, one step at that rate shows it, and the search stops.
+    """
     life, bought = system.life, system.acquisition_cost
     if system.repairs is None and system.units == 1 and isinstance(life, Weibull):
         costs = system.preventive_cost + bought, system.failure_cost + bought
         age, rate, unplanned = (float(x) for x in weibull_age(life, *costs))
         return RedundancyPlan(1, (age,), rate, unplanned)
     for cycles in (1,) if system.repairs is None else (32, MAX_CYCLES):
-        ages = _dinkelbach(system, cycles, np.empty(0))
+        ages = _dinkelbach(system, cycles, np.empty(0), to_beat)
         if len(ages) < cycles:
             break
     plan = RedundancyPlan(
@@ -141,7 +146,7 @@ def optimise(system: RedundantSystem) -> RedundancyPlan:
         larger = replace(system, units=units)
         if _rate_floor(larger) >= best.cost_rate:
             return best
-        plan = optimise_ages(larger)
+        plan = optimise_ages(larger, to_beat=best.cost_rate)
         if plan.cost_rate < best.cost_rate * (1 - 1e-12):
             best = plan
     at_limit = best.units == min(system.needed + MAX_SPARES, MAX_UNITS)

@@ -9,7 +9,7 @@ import numpy as np
 from maintlab.models.schedule.system import MAX_ACTIONS, Action, Schedule, System, evaluate, risk_of
 from maintlab.numerics import FloatArray, Progress, floats
 
-_AHEAD = np.r_[0, np.geomspace(2e-3, 1, 14)]  # as fractions of what is left of the mission
+_AHEAD = np.r_[0, np.geomspace(5e-3, 1, 8)]  # as fractions of what is left of the mission
 _EFFORT = 1.4e7  # renewals × components × copies × generations
 
 
