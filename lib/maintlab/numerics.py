@@ -1,4 +1,4 @@
-"""Quadrature, root finding and the gamma function, on whole arrays at once.
+"""Quadrature, roots, minima and the gamma function, on whole arrays at once.
 
 scipy's counterparts cost a millisecond a call and a third of a second to import. Searches call
 these thousands of times, and a small case is solved before scipy would have loaded.
@@ -104,3 +104,26 @@ def last_below_zero(
             least = np.fmin(least, 0.5)
             fraction = np.clip(np.where(smooth, quadratic, 0.5), least, 1 - least)
     return np.minimum(a, b)
+
+
+def local_minima(
+    function: Callable[[FloatArray], FloatArray],
+    lower: FloatArray,
+    start: FloatArray,
+    upper: FloatArray,
+) -> FloatArray:
+    """A minimum of `function` in each positive bracket, by Newton's method in the logarithm.
+
+    A step that would leave the bracket, as at a kink, gives way to bisection.
+    """
+    low, x, high, h = np.log(lower), np.log(start), np.log(upper), 1e-4
+    for _ in range(40):
+        before, at, after = function(np.exp(np.add.outer([-h, 0, h], x)))
+        low, high = np.where(after < before, x, low), np.where(after < before, high, x)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            newton = x - h / 2 * (after - before) / (after - 2 * at + before)
+        inside = (low <= newton) & (newton <= high)
+        x, last = np.where(inside, newton, (low + high) / 2), x
+        if (abs(x - last) < np.where(inside, 1e-4, 1e-7)).all():  # Newton's error is step²
+            break
+    return floats(np.exp(x))

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from maintlab.lifetimes import Lifetime, as_lifetime
-from maintlab.numerics import FloatArray, floats, gauss, last_below_zero
+from maintlab.numerics import FloatArray, floats, gauss, local_minima
 from maintlab.validation import InputError, check
 
 Objective: TypeAlias = Literal["downtime", "cost"]
@@ -177,17 +177,22 @@ def rate(plant: Plant, interval: ArrayLike, objective: Objective = "downtime") -
     return result
 
 
-def evaluate(plant: Plant, interval: float, on_bound: bool = False) -> InspectionPlan:
-    """The steady state of inspecting every `interval`."""
-    if interval == np.inf:
-        cost = float(rate(plant, interval, "cost")) if plant.costs else np.nan
-        return InspectionPlan(interval, float(rate(plant, interval)), cost, np.nan, np.nan)
-    failures, found = expected_counts(plant, interval)
+def _plan(
+    plant: Plant, interval: float, failures: FloatArray, found: FloatArray, on_bound: bool = False
+) -> InspectionPlan:
     downtime, cost = (
         float(_per_time(plant, each, interval, failures, found)) if each else np.nan
         for each in (plant.downtime, plant.costs)
     )
     return InspectionPlan(interval, downtime, cost, float(failures), float(found), on_bound)
+
+
+def evaluate(plant: Plant, interval: float) -> InspectionPlan:
+    """The steady state of inspecting every `interval`."""
+    if interval == np.inf:
+        cost = float(rate(plant, interval, "cost")) if plant.costs else np.nan
+        return InspectionPlan(interval, float(rate(plant, interval)), cost, np.nan, np.nan)
+    return _plan(plant, interval, *expected_counts(plant, interval))
 
 
 def _scan(plant: Plant, objective: Objective, step: float | None) -> tuple[FloatArray, FloatArray]:
@@ -220,17 +225,16 @@ def optimise(
     dips = np.flatnonzero((values <= padded[:-2]) & (values <= padded[2:]))
     dips = dips[np.argsort(values[dips])][:3]
     lower, upper = grid[np.maximum(dips - 1, 0)], grid[np.minimum(dips + 1, len(grid) - 1)]
-
-    def slope(interval: FloatArray) -> FloatArray:
-        before, after = rate(plant, np.outer([1 - 1e-4, 1 + 1e-4], interval), objective)
-        return floats(after - before)
-
-    candidates = np.r_[last_below_zero(slope, lower, upper, 1e-7), grid[dips]]
+    bottoms = local_minima(lambda x: rate(plant, x, objective), lower, grid[dips], upper)
+    candidates = np.r_[bottoms, grid[dips]]
     if step:
         multiples = np.floor(candidates / step)
         candidates = np.maximum(np.r_[multiples, multiples + 1], 1) * step
-    rates = rate(plant, candidates, objective)
+    candidates = floats([float(f"{x:.12g}") for x in candidates])  # 3 × 0.1 is 0.3
+    failures, found = expected_counts(plant, candidates)
+    rates = _per_time(plant, _amounts(plant, objective), candidates, failures, found)
     if rates.min() >= never * (1 - 1e-9):
         return evaluate(plant, np.inf)
-    best = float(f"{candidates[int(rates.argmin())]:.12g}")  # 3 × 0.1 is 0.3
-    return evaluate(plant, best, on_bound=not grid[0] * 1.001 < best < grid[-1] / 1.001)
+    best = int(rates.argmin())
+    on_bound = not grid[0] * 1.001 < candidates[best] < grid[-1] / 1.001
+    return _plan(plant, float(candidates[best]), failures[best], found[best], on_bound)
