@@ -108,7 +108,7 @@ class RedundancyCase(Case):
         if repairs.cost_growth < 1 or repairs.life_factor > 1:
             raise InputError(
                 "repairs: cost_growth must be 1 or more, and life_factor 1 or less; "
-                "repairs that keep getting better have no best number"
+                "repairs that keep getting cheaper or better are not modelled"
             )
         system = redundancy.RedundantSystem(
             root.life("life"),

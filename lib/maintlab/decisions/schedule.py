@@ -57,7 +57,8 @@ class ScheduleResult(Result):
 
     def _advice(self) -> list[Part]:
         case, system = self._case, self._case.system
-        holds = f"stays at or above {system.min_reliability:g} for {span(case, system.mission)}"
+        mission = span(case, system.mission) if case.time_unit else "the whole mission"
+        holds = f"stays at or above {system.min_reliability:g} for {mission}"
         if not self.actions:
             return [
                 f"Renew nothing: reliability {holds}.",
