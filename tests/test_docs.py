@@ -7,6 +7,7 @@ import shutil
 
 import pytest
 
+from maintlab import solve
 from tests.helpers import ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -37,3 +38,4 @@ def test_page(page, tmp_path, monkeypatch):
             names = test.globs
         elif language == "yaml":
             (tmp_path / "case.yaml").write_text(block, encoding="utf-8")
+            assert solve("case.yaml").recommendation

@@ -30,7 +30,7 @@ def test_the_means_are_those_of_the_model():
     )
 
 
-@pytest.mark.parametrize("trials", [10, pytest.param(300, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("trials", [20, pytest.param(300, marks=pytest.mark.slow)])
 def test_known_parameters_are_recovered_and_covered(trials):
     fits = [fit_inspections(simulated(STEADY, 120, seed)) for seed in range(trials)]
     constant = [fit for fit in fits if len(fit.intervals) == 3]

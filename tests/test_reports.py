@@ -39,11 +39,6 @@ def summary(out):
         return list(csv.DictReader(file))
 
 
-def rounded(text):
-    """A kernel's last digits may differ, as its linear algebra has one thread."""
-    return json.loads(text, parse_float=lambda digits: f"{float(digits):.9g}")
-
-
 def sweep(folder, rows):
     with (folder / "rows.csv").open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows([["name", "life.shape"], *rows])
@@ -105,8 +100,10 @@ def test_every_model_and_its_edge_cases(tmp_path):
     paths = [save(tmp_path / f"{name}.yaml", keys) for name, keys in cases.items()]
     run("report", *paths, "--out", tmp_path / "out", "--workers", 1)
     for path in paths:
-        stored = (tmp_path / "out" / f"{path.stem}.json").read_text()
-        assert rounded(stored) == rounded(json.dumps(solve(path).to_dict()))
+        assert (
+            json.loads((tmp_path / "out" / f"{path.stem}.json").read_text())
+            == solve(path).to_dict()
+        )
         html = (tmp_path / "out" / f"{path.stem}.html").read_text(encoding="utf-8")
         assert "The two agree" in html and "seed: 0" in html
         assert not re.search(

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import brentq
 
-from maintlab import Weibull, solve
+from maintlab import InputError, Weibull, solve
 from maintlab.models import schedule
 from maintlab.models.schedule import Component, System
 from maintlab.simulation.schedule import simulate
@@ -133,6 +133,8 @@ def test_a_plan_is_found_where_the_papers_rule_gets_stuck():
     keys = STATION | {
         "components": [STATION["components"][0] | useless, *STATION["components"][1:]]
     }
+    with pytest.raises(InputError, match="no plan"):
+        solve(keys | {"method": "paper"})
     result = solve(keys)
     assert result.to_dict()["paper_rule_cost"] is None and result.saving > 0
 
