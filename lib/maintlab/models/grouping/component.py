@@ -84,7 +84,7 @@ def _interpolate(values: FloatArray, position: float) -> float:
 def running_cost(component: Component, inspect_every: float, replace_every: float) -> float:
     """Expected cost of inspections, repairs and failures in a span: eq. 7 less its k·D_n.
 
-    The lattice is halved, with Richardson's extrapolation, until the value settles to 3e-8; or to
+    The lattice is halved, with Richardson's extrapolation, until the value settles to 1e-9; or to
     3e-7 on a large lattice, which a density that is infinite at zero can call for.
     """
     check("replace_every", replace_every, positive=True)
@@ -98,9 +98,9 @@ def running_cost(component: Component, inspect_every: float, replace_every: floa
         last = component.cost_curve(lattice, per_interval, done + 1)[-1]
         fine = _interpolate(last, (replace_every / interval - done) * per_interval)
         previous, estimate = estimate, (4 * fine - coarse) / 3
-        tolerance = (3e-8 if cells < 8192 else 3e-7) * abs(estimate)
+        tolerance = (1e-9 if cells < 8192 else 3e-7) * abs(estimate)
         if abs(estimate - previous) <= tolerance + 1e-13 * component.costs.failure:
-            return max(estimate + (estimate - previous) / 15, 0.0)  # extrapolated once more
+            return max(estimate, 0.0)
         coarse, per_interval = fine, 2 * per_interval
     raise InputError(
         f"component {component.name!r}: its cost does not converge within {MAX_CELLS:,} grid "
