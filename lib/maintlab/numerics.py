@@ -28,6 +28,11 @@ def floats(values: ArrayLike) -> FloatArray:
     return np.asarray(values, dtype=np.float64)
 
 
+def tidy(time: float) -> float:
+    """A multiple of a step without its rounding error, so that 3 × 0.1 is 0.3."""
+    return float(f"{time:.12g}")
+
+
 def gamma_function(x: ArrayLike) -> FloatArray:
     """Γ(x) for x ≥ 1."""
     values = floats(x)

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from maintlab.lifetimes import Lifetime, as_lifetime
-from maintlab.numerics import FloatArray, floats, gauss, local_minima
+from maintlab.numerics import FloatArray, floats, gauss, local_minima, tidy
 from maintlab.validation import InputError, check
 
 Objective: TypeAlias = Literal["downtime", "cost"]
@@ -230,7 +230,7 @@ def optimise(
     if step:
         multiples = np.floor(candidates / step)
         candidates = np.maximum(np.r_[multiples, multiples + 1], 1) * step
-    candidates = floats([float(f"{x:.12g}") for x in candidates])  # 3 × 0.1 is 0.3
+    candidates = floats([tidy(x) for x in candidates])
     failures, found = expected_counts(plant, candidates)
     rates = _per_time(plant, _amounts(plant, objective), candidates, failures, found)
     if rates.min() >= never * (1 - 1e-9):

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from maintlab.models.grouping.component import Component
 from maintlab.models.grouping.plan import MAX_COMPONENTS, Intervals
-from maintlab.numerics import FloatArray, IntArray, Progress, silent
+from maintlab.numerics import FloatArray, IntArray, Progress, silent, tidy
 from maintlab.validation import InputError, check, check_components
 
 MAX_STEPS = 2000
@@ -54,7 +54,7 @@ class CostTable:
 
     def intervals(self, plan: IntArray) -> list[Intervals]:
         """A plan in whole steps, as intervals."""
-        times = [[float(f"{count * self.step:.12g}") for count in own] for own in plan]
+        times = [[tidy(count * self.step) for count in own] for own in plan]
         return [Intervals(every if every < span else np.inf, span) for every, span in times]
 
 

@@ -19,7 +19,7 @@ from maintlab.models.schedule.system import (
     evaluate,
     risk_of,
 )
-from maintlab.numerics import FloatArray, IntArray, floats
+from maintlab.numerics import FloatArray, IntArray, floats, tidy
 from maintlab.validation import InputError, check
 
 MAX_TABLE = 10_000_000
@@ -27,7 +27,7 @@ MAX_TABLE = 10_000_000
 
 def _dates(mission: float, period: float) -> FloatArray:
     count = int(np.ceil(mission / period - 1e-9))
-    return floats([float(f"{period * k:.12g}") for k in range(1, count)])
+    return floats([tidy(period * k) for k in range(1, count)])
 
 
 def periodic_plan(system: System, periods: Mapping[str, float]) -> Schedule:
@@ -99,7 +99,7 @@ class PeriodTable:
     def schedule(self, choice: IntArray) -> Schedule:
         """The checked schedule of a feasible choice."""
         periods = {
-            name: float(f"{(option + 1) * self.step:.12g}")
+            name: tidy((option + 1) * self.step)
             for name, option in zip(self.system.names, choice.tolist(), strict=True)
             if option < self.cost.shape[1] - 1
         }

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from maintlab.models.schedule.system import MAX_ACTIONS, Action, Schedule, System, checked, evaluate
-from maintlab.numerics import FloatArray, Progress, floats, log_gauss, silent
+from maintlab.numerics import FloatArray, Progress, floats, log_gauss, silent, tidy
 from maintlab.validation import InputError, check
 
 
@@ -66,7 +66,7 @@ def rule_decisions(
     decisions: list[Decision] = []
     while (time := float(system.floor_reached(renewed, time))) < np.inf:
         if step is not None:
-            time = float(f"{np.floor(time / step + 1e-9) * step:.12g}")
+            time = tidy(np.floor(time / step + 1e-9) * step)
         failed = system.all_failed(system.unreliability(time - renewed))
         unreliability = dict(zip(system.subsystems, failed.tolist(), strict=True))
         subsystem = max(unreliability, key=unreliability.__getitem__)
