@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from IPython.display import display
 from matplotlib.figure import Figure
 
+from maintlab._version import __version__
 from maintlab.text import html_table, number, plain_table
 
 if TYPE_CHECKING:
@@ -30,8 +31,8 @@ def show_text(text: str, kind: str = "") -> None:
 
 def show_versions() -> None:
     """Display the versions that a rerun needs."""
-    versions = ", ".join(f"{name} {version(name)}" for name in ("maintlab", "numpy", "scipy"))
-    show_text(f"Computed with {versions}.", "caption")
+    libraries = f"numpy {version('numpy')}, scipy {version('scipy')}"
+    show_text(f"Computed with maintlab {__version__}, {libraries}.", "caption")
 
 
 def show_table(
