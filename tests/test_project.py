@@ -23,8 +23,8 @@ NEEDS = [
     *PROJECT["optional-dependencies"]["dev"],
 ]
 # Each may import only those before it.
-LAYERS = """_version bundle validation text numerics lifetimes models simulation summary fitting
-cases decisions figures reports study workspace api course terminal commands cli
+LAYERS = """_version bundle validation text numerics lifetimes models simulation summary tables figures fitting
+figures study cases decisions runner reports api course cli
 __init__ __main__"""
 
 

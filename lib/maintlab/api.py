@@ -104,10 +104,10 @@ def fit_lifetime(
     >>> round(fit.life.shape, 6), round(fit.life.scale, 4)
     (1.215545, 71.8322)
     """
-    from maintlab.cases.files import TableOptions
-    from maintlab.cases.records import fit_lifetimes_table, read_records
     from maintlab.fitting.lifetime import fit_records
+    from maintlab.fitting.reading import fit_lifetimes_table, read_records
     from maintlab.fitting.records import Records
+    from maintlab.tables.files import TableOptions
 
     if not (_prefix(time) or hasattr(time, "columns")):
         return fit_records(Records.checked(time, event, entry, count), dist)  # type: ignore[arg-type]
@@ -147,8 +147,8 @@ def fit_inspections(
     InputError
         With the row at fault, and the fix.
     """
-    from maintlab.cases.files import TableOptions
-    from maintlab.cases.records import fit_log_table, read_records
+    from maintlab.fitting.reading import fit_log_table, read_records
+    from maintlab.tables.files import TableOptions
 
     if not (_prefix(log) or hasattr(log, "columns")):
         raise InputError(f"log: must be a DataFrame or a file's path, not {log!r:.40}")
@@ -171,6 +171,6 @@ def plot_fit(fit: "LifetimeFit | InspectionFit", *, time_unit: str = "") -> "Fig
     -------
     matplotlib.figure.Figure
     """
-    from maintlab.figures.fits import fit_figure
+    from maintlab.fitting.plots import fit_figure
 
     return fit_figure(fit, time_unit)

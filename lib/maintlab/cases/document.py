@@ -11,7 +11,7 @@ from typing import Any
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
 
-from maintlab.cases.files import Encoding, read_bytes
+from maintlab.tables.files import Encoding, read_bytes
 from maintlab.validation import InputError
 
 MAX_BYTES = 1_000_000

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from maintlab.cases.case import CASES, Case, Place, component_sections, with_value
 from maintlab.cases.document import read_document
-from maintlab.cases.files import TableOptions
 from maintlab.cases.keys import KEYS, LIFE, Section, check_keys
 from maintlab.cases.rows import read_components
 from maintlab.numerics import Progress, silent
+from maintlab.tables.files import TableOptions
 from maintlab.validation import InputError, within
 
 if TYPE_CHECKING:
@@ -79,7 +79,7 @@ class Loader:
                 yield prefix + key, ("components", position, key), own.values.get(key)
 
     def _fit(self, name: Any, own: Section, log: bool) -> tuple["Fit", Path]:
-        from maintlab.cases import records
+        from maintlab.fitting import reading as records
 
         if not isinstance(name, str | os.PathLike):
             raise InputError(f"must be the path of a table, not {name!r:.40}")

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from maintlab.cases.case import Place, with_value
-from maintlab.cases.files import TableOptions
 from maintlab.cases.keys import KEYS, LIFE, PARAMETERS, TEXT_KEYS
-from maintlab.cases.tables import Layout, heading, read_table
 from maintlab.models.schedule.system import MAX_COMPONENTS
+from maintlab.tables.files import TableOptions
+from maintlab.tables.reader import Layout, heading, read_table
 from maintlab.validation import InputError, suggest
 
 MAX_SWEEP_ROWS = 200_000

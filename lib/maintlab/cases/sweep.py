@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from maintlab.cases.case import Case, place_name
-from maintlab.cases.files import TableOptions
 from maintlab.cases.loader import Loader
 from maintlab.cases.rows import overridden, read_sweep
 from maintlab.numerics import Progress, silent
+from maintlab.tables.files import TableOptions
 from maintlab.validation import InputError, within
 
 

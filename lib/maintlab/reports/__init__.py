@@ -1,1 +1,1 @@
-"""Running notebooks with papermill, and turning them into offline pages and batches."""
+"""Batches of notebooks in an output folder, with an index: reports, and the study."""

@@ -15,9 +15,9 @@ from maintlab.decisions.outcomes import outcome
 from maintlab.numerics import Progress, silent
 from maintlab.reports.folder import OutputFolder, digest
 from maintlab.reports.index import index_files
-from maintlab.reports.kernel import Job, Outcome
 from maintlab.reports.names import file_stems
-from maintlab.reports.workers import run_jobs
+from maintlab.runner.kernel import Job, Outcome
+from maintlab.runner.workers import run_jobs
 from maintlab.validation import InputError
 
 

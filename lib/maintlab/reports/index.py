@@ -8,7 +8,7 @@ from urllib.parse import quote
 from maintlab.cases.sweep import Entry
 from maintlab.decisions.outcomes import flat
 from maintlab.decisions.result import percent, rate_unit
-from maintlab.reports.html import render_page
+from maintlab.runner.html import render_page
 from maintlab.text import count, csv_text
 
 _DECISIONS = {
@@ -54,6 +54,7 @@ def index_files(
         listed.append({**row, "link": quote(f"{stem}.html"), "saving": saving})
         table.append(flat(row, entry.inputs) | {"report": None if row["error"] else f"{stem}.html"})
     page = render_page(
+        __package__,
         "batch.html",
         title="Maintenance reports",
         cases=count(len(rows), "case"),

@@ -13,9 +13,9 @@ from maintlab.cases.loader import CaseSource, Loader
 from maintlab.decisions import decide
 from maintlab.decisions.uncertainty import sensitivities
 from maintlab.figures import literal, show_figure, show_table, show_text, subplots
-from maintlab.figures.fits import fit_figure
 from maintlab.figures.output import show_html, show_versions
 from maintlab.figures.plots import tornado
+from maintlab.fitting.plots import fit_figure
 from maintlab.simulation.estimate import Estimate
 from maintlab.summary import as_html, as_text
 from maintlab.text import number

@@ -7,8 +7,8 @@ import nbformat
 import pytest
 
 from maintlab import bundle
-from maintlab.reports.kernel import Job
-from maintlab.reports.workers import run_jobs
+from maintlab.runner.kernel import Job
+from maintlab.runner.workers import run_jobs
 from maintlab.study import published
 from maintlab.study.verdicts import VERDICTS, could_print
 from tests.helpers import PAPERS, ROOT, load, run

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from maintlab.cases.cells import decimal_mark, to_number
-from maintlab.cases.files import Encoding, TableOptions, option, read_bytes
-from maintlab.cases.workbook import sheets
 from maintlab.numerics import FloatArray, floats
+from maintlab.tables.cells import decimal_mark, to_number
+from maintlab.tables.files import Encoding, TableOptions, option, read_bytes
+from maintlab.tables.workbook import sheets
 from maintlab.validation import InputError
 
 MAX_BYTES = 150_000_000

@@ -9,8 +9,8 @@ import time
 
 import pytest
 
+from tests.course.test_course import LESSONS
 from tests.helpers import run
-from tests.test_course import LESSONS
 
 pytestmark = pytest.mark.browser
 QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking "

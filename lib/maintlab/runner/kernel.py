@@ -173,7 +173,7 @@ def run_job(job: Job) -> Outcome:
     import nbformat
 
     from maintlab._version import __version__
-    from maintlab.reports.html import notebook_page
+    from maintlab.runner.html import notebook_page
 
     if job.version not in ("", __version__):
         return Outcome(

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from maintlab.cases.files import TableOptions
-from maintlab.terminal import ProgressBar, say
+from maintlab.cli.terminal import ProgressBar, say
+from maintlab.tables.files import TableOptions
 from maintlab.text import count, csv_text
 from maintlab.validation import InputError, check, check_count, within
 
@@ -27,7 +27,7 @@ def _status(rows: Iterable[Mapping[str, Any]], notes: Sequence[str] = ()) -> int
 
 def reproduce(papers: list[str], out: Path, course: bool) -> int:
     """Rebuild the papers' tables and figures, and score every published number."""
-    from maintlab.study.reproduce import reproduce
+    from maintlab.reports.study import reproduce
 
     with ProgressBar(after=0) as progress:
         tally, failures = reproduce(papers, out, course, progress)
@@ -66,7 +66,7 @@ def fit(
     table: Path, dist: str | None, as_json: bool, plot: Path | None, **tables: str | None
 ) -> int:
     """Fit a lifetime to failure records, or the inspection model to a maintenance log."""
-    from maintlab.cases import records
+    from maintlab.fitting import reading as records
 
     if plot and plot.suffix.lower() not in (".png", ".svg"):
         raise InputError(f"--plot: {plot} must end in .png or .svg")
@@ -80,9 +80,9 @@ def fit(
             else records.fit_lifetimes_table(read, dist)
         )
     if plot:
-        from maintlab.figures.fits import fit_figure
+        from maintlab.cli.workspace import write_file
         from maintlab.figures.output import render
-        from maintlab.workspace import write_file
+        from maintlab.fitting.plots import fit_figure
 
         write_file(plot, render(fit_figure(fitted), plot.suffix[1:].lower(), dpi=160))
     say(_json(fitted.to_dict()) if as_json else str(fitted))
@@ -117,7 +117,7 @@ def report(
 
 def init(folder: Path, student: bool) -> int:
     """Copy the notebooks and examples to a working folder, overwriting nothing."""
-    from maintlab import workspace
+    from maintlab.cli import workspace
 
     written, kept = workspace.init(folder, student)
     left = f"; left {len(kept)} that were already there" if kept else ""

@@ -6,9 +6,9 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 from pathlib import Path
 
-from maintlab import commands
 from maintlab._version import __version__
-from maintlab.terminal import say
+from maintlab.cli import commands
+from maintlab.cli.terminal import say
 from maintlab.validation import InputError
 
 _JSON = 'print strict JSON, in which "never" is null'

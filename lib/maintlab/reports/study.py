@@ -10,9 +10,9 @@ from typing import Any
 from maintlab import bundle
 from maintlab.numerics import Progress, silent
 from maintlab.reports.folder import OutputFolder
-from maintlab.reports.html import render_page
-from maintlab.reports.kernel import Job
-from maintlab.reports.workers import run_jobs
+from maintlab.runner.html import render_page
+from maintlab.runner.kernel import Job
+from maintlab.runner.workers import run_jobs
 from maintlab.study import published
 from maintlab.study.verdicts import VERDICTS
 from maintlab.text import csv_text
@@ -53,6 +53,7 @@ def reproduce(
         ]
         totals = Counter({v: sum(paper["tally"][v] for paper in summaries) for v in VERDICTS})
         index = render_page(
+            __package__,
             "study.html",
             title="Four maintenance papers, recomputed",
             papers=summaries,

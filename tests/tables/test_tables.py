@@ -9,11 +9,11 @@ import openpyxl
 import pytest
 
 from maintlab import InputError, fit_lifetime
-from maintlab.cases import records
-from maintlab.cases.files import TableOptions
 from maintlab.cases.loader import Loader
 from maintlab.cases.rows import read_components
 from maintlab.cases.sweep import sweep_entries
+from maintlab.fitting import reading as records
+from maintlab.tables.files import TableOptions
 from tests.helpers import AGE, EXAMPLES
 
 RECORDS = [

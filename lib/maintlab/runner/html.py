@@ -11,14 +11,14 @@ from markupsafe import Markup
 
 
 @cache
-def _templates() -> jinja2.Environment:
-    loader = jinja2.PackageLoader("maintlab.reports")
+def _templates(package: str) -> jinja2.Environment:
+    loader = jinja2.ChoiceLoader(list(map(jinja2.PackageLoader, (package, "maintlab.runner"))))
     return jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
 
 
-def render_page(template: str, **values: object) -> str:
-    """Fill one of the page templates. Values are escaped."""
-    return _templates().get_template(template).render(**values)
+def render_page(package: str, template: str, **values: object) -> str:
+    """Fill one of a package's templates, which may extend `page.html`. Values are escaped."""
+    return _templates(package).get_template(template).render(**values)
 
 
 @cache
@@ -83,4 +83,4 @@ def notebook_page(notebook: Any, hide_code: bool, home: str) -> tuple[str, str]:
     body = Markup("\n").join(parts)
     heading = re.search(r"<h1>(.*?)</h1>", str(body), re.DOTALL)
     title = unescape(heading[1]) if heading else "maintlab"
-    return title, render_page("notebook.html", title=title, body=body, home=home)
+    return title, render_page(__package__, "notebook.html", title=title, body=body, home=home)

@@ -4,8 +4,8 @@ import pytest
 from maintlab import bundle
 from maintlab.course.checks import verdict
 from maintlab.course.exercises import EXERCISES
-from maintlab.reports.kernel import Job
-from maintlab.reports.workers import run_jobs
+from maintlab.runner.kernel import Job
+from maintlab.runner.workers import run_jobs
 from tests.helpers import run
 
 LESSONS = sorted((bundle.NOTEBOOKS / "course").glob("*.ipynb"))

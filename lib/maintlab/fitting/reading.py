@@ -6,14 +6,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from maintlab.cases.cells import to_days, to_number
-from maintlab.cases.files import TableOptions
-from maintlab.cases.tables import Layout, Table, read_table
 from maintlab.fitting.inspection import InspectionFit, fit_log
 from maintlab.fitting.lifetime import LifetimeFit, fit_records
 from maintlab.fitting.log import Log
 from maintlab.fitting.records import Records
 from maintlab.numerics import FloatArray, Progress, floats, silent
+from maintlab.tables.cells import to_days, to_number
+from maintlab.tables.files import TableOptions
+from maintlab.tables.reader import Layout, Table, read_table
 from maintlab.text import count
 from maintlab.validation import InputError
 

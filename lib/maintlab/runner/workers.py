@@ -12,7 +12,7 @@ from itertools import islice
 from multiprocessing import connection
 from typing import Any, TypeVar
 
-from maintlab.reports.kernel import Job, Outcome, run_job, stop_kernels
+from maintlab.runner.kernel import Job, Outcome, run_job, stop_kernels
 from maintlab.validation import InputError
 
 Key = TypeVar("Key")

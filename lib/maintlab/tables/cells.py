@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
-from maintlab.cases.files import option
+from maintlab.tables.files import option
 from maintlab.validation import InputError
 
 _SIGNS = str.maketrans(

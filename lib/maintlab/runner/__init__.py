@@ -1,0 +1,1 @@
+"""Kernels, workers and offline pages, for any notebook."""
