@@ -28,6 +28,11 @@ class Lifetime(ABC):
             if not isinstance(value, int | float):
                 object.__setattr__(self, name, floats(value)[()])
 
+    @classmethod
+    def parameter_names(cls) -> list[str]:
+        """The parameters' names in a case file, in the order that the class takes them."""
+        return [field.name for field in fields(cls)]
+
     @property
     def parameters(self) -> dict[str, Any]:
         """The parameters under their case-file names."""

@@ -5,12 +5,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from html import escape
-from textwrap import fill
+from textwrap import TextWrapper
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from maintlab.text import html_table, plain_table
+
+NOT_A_KEY = {"key": False}
+"""Marks a public field that `to_dict` leaves out."""
 
 Part: TypeAlias = str | list[list[str]]
 """A paragraph, or a table whose first row is its header."""
@@ -34,8 +37,9 @@ def strict_json(value: Any) -> Any:
 
 def as_text(parts: list[Part]) -> str:
     """Paragraphs and tables for a terminal."""
-    wrap = {"width": 100, "break_on_hyphens": False, "break_long_words": False}
-    return "\n\n".join(fill(p, **wrap) if isinstance(p, str) else plain_table(p) for p in parts)  # type: ignore[arg-type]
+    wrapper = TextWrapper(100, break_on_hyphens=False, break_long_words=False)
+    blocks = (wrapper.fill(part) if isinstance(part, str) else plain_table(part) for part in parts)
+    return "\n\n".join(blocks)
 
 
 def as_html(parts: list[Part]) -> str:
@@ -58,8 +62,10 @@ class Summary(ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that `--json` prints. "Never" is None."""
-        keys = [f.name for f in fields(self) if f.name[0] != "_" and f.metadata.get("key", True)]
-        return {key: strict_json(getattr(self, key)) for key in [*keys[1:], "notes"]}
+        public = (each for each in fields(self) if not each.name.startswith("_"))
+        keys = [each.name for each in public if each.metadata != NOT_A_KEY]
+        keys.sort(key=lambda key: key == "notes")  # last
+        return {key: strict_json(getattr(self, key)) for key in keys}
 
     def __repr__(self) -> str:
         return as_text(self._with_notes())

@@ -186,7 +186,7 @@ def test_the_intervals_cover_about_as_often_as_stated(count, trials):
     rng, covered = np.random.default_rng(0), np.zeros(3)
     for seed in range(trials):
         fit = fit_lifetime(100 * rng.weibull(2.1, count), dist="weibull")
-        draws = pd.DataFrame(fit._resample(199, seed))
+        draws = pd.DataFrame(fit.resample(199, seed))
         ages = np.sort(age(Weibull(draws["shape"].to_numpy(), draws["scale"].to_numpy())))
         ends = *fit.intervals.values(), ages[[4, -5]]
         covered += [

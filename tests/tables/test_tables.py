@@ -11,6 +11,7 @@ import pytest
 from maintlab import InputError, fit_lifetime
 from maintlab.cases.loader import Loader
 from maintlab.cases.rows import read_components
+from maintlab.cases.schedule import ScheduleCase
 from maintlab.cases.sweep import sweep_entries
 from maintlab.fitting import reading as records
 from maintlab.tables.files import TableOptions
@@ -122,7 +123,10 @@ def read_sweep(path, **options):
 READERS = {
     "records": (RECORDS, lambda path: fit_lifetime(path, dist="weibull").parameters),
     "sweep": (SWEEP, read_sweep),
-    "components": (COMPONENTS, lambda path: read_components(path, "schedule", TableOptions())[0]),
+    "components": (
+        COMPONENTS,
+        lambda path: read_components(path, ScheduleCase.tree, TableOptions())[0],
+    ),
     "log": (LOG, read_times),
 }
 

@@ -1,73 +1,16 @@
-"""The keys of a case file: which exist, and how to read one with a message that names it."""
+"""How to read one key of a case, with a message that names it."""
 
 import math
 import numbers
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import fields
 from typing import Any
 
+from maintlab.cases.tree import LIFE, PARAMETERS
 from maintlab.lifetimes import DISTRIBUTIONS, Lifetime, as_lifetime, family_named
-from maintlab.validation import InputError, suggest, within
+from maintlab.validation import InputError, check, suggest, within
 
-PARAMETERS = {
-    dist: [field.name for field in fields(family)] for dist, family in DISTRIBUTIONS.items()
-}
-LIFE = dict.fromkeys(["dist", "fit", "shape", "scale", "mean", "median", "sigma"])
-_RAMP = dict.fromkeys(["limit", "drop", "speed"])
-_EVENTS = dict.fromkeys(["failure", "inspection", "repair"])
-_COMMON = dict.fromkeys(["model", "name", "time_unit", "currency", "seed"])
-_COMMON |= {"tables": dict.fromkeys(["decimal", "dates", "encoding", "sheet"])}
-
-# For each model, a tree of keys. A leaf is None; a list holds the keys of each of its items.
-KEYS: dict[str, dict[str, Any]] = {
-    "redundancy": _COMMON
-    | {
-        "life": LIFE,
-        "costs": dict.fromkeys(["acquisition", "preventive", "failure"]),
-        "units": None,
-        "needed": None,
-        "repairs": dict.fromkeys(["cost_growth", "life_factor"]),
-    },
-    "inspection": _COMMON
-    | {
-        "defect_rate": _RAMP,
-        "detection": _RAMP,
-        "delay": LIFE,
-        "downtime": _EVENTS,
-        "costs": _EVENTS,
-        **dict.fromkeys(["fit", "objective", "step", "interval"]),
-    },
-    "schedule": _COMMON
-    | {
-        **dict.fromkeys(["mission", "min_reliability", "method", "step", "time_limit"]),
-        "components": [{**dict.fromkeys(["name", "subsystem", "cost", "age"]), "life": LIFE}],
-    },
-    "grouping": _COMMON
-    | {
-        **dict.fromkeys(["max_replacement_interval", "step"]),
-        "components": [
-            {
-                **dict.fromkeys(["name", "inspect_every", "replace_every"]),
-                "defect": LIFE,
-                "delay": LIFE,
-                "costs": dict.fromkeys(["inspection", "repair", "failure", "replacement"]),
-                "setup": dict.fromkeys(["inspection", "replacement"]),
-            }
-        ],
-    },
-}
-TEXT_KEYS = {"name", "subsystem", "dist", "fit", "objective", "method", "time_unit", "currency"}
 _REQUIRED: Any = object()
-
-
-def check_keys(values: object, tree: Mapping[str, Any], prefix: str = "") -> None:
-    """Refuse a key that is not in `tree`, at any depth. Components are checked one by one."""
-    for key, value in values.items() if isinstance(values, Mapping) else ():
-        if key not in tree:
-            raise InputError(f"{prefix}{key}: unknown key; {suggest(str(key), tree)}")
-        if isinstance(tree[key], dict):
-            check_keys(value, tree[key], f"{prefix}{key}.")
 
 
 class Section:
@@ -80,7 +23,8 @@ class Section:
         return self.values.get(key) is not None
 
     def _get(self, key: str, default: Any, example: str) -> Any:
-        if (value := self.values.get(key)) is None and default is _REQUIRED:
+        value = self.values.get(key)
+        if value is None and default is _REQUIRED:
             raise InputError(f"{self.prefix}{key}: is missing; add {example}")
         return value
 
@@ -92,24 +36,31 @@ class Section:
             with suppress(ValueError, OverflowError):
                 if math.isfinite(result := float(value)):
                     return result
-        fix = (
-            "; write it with a decimal point and no commas"
-            if "," in str(value) and isinstance(value, str)
-            else ""
-        )
+        has_comma = isinstance(value, str) and "," in value
+        fix = "; write it with a decimal point and no commas" if has_comma else ""
         raise InputError(f"{self.prefix}{key}: must be a finite number, not {value!r:.40}{fix}")
+
+    def positive(self, key: str, default: Any = _REQUIRED) -> Any:
+        """A number above zero, or the `default`."""
+        value = self.number(key, default)
+        if value is not None:
+            check(self.prefix + key, value, positive=True)
+        return value
 
     def interval(self, key: str, default: Any = _REQUIRED) -> Any:
         """A number, or inf for the word "never"."""
-        return (
-            math.inf if str(self.values.get(key)).lower() == "never" else self.number(key, default)
-        )
+        if str(self.values.get(key)).lower() == "never":
+            return math.inf
+        return self.number(key, default)
 
     def whole(self, key: str, default: int | None) -> Any:
         """A whole number, zero or more."""
-        if (value := self.number(key, default)) is not None and (value % 1 or value < 0):
+        value = self.number(key, default)
+        if value is None:
+            return None
+        if value % 1 or value < 0:
             raise InputError(f"{self.prefix}{key}: must be a whole number, not {value:g}")
-        return value if value is None else int(value)
+        return int(value)
 
     def text(self, key: str, default: Any = _REQUIRED) -> Any:
         """Text, as typed."""
@@ -124,7 +75,8 @@ class Section:
     def choice(self, key: str, choices: Collection[str], default: Any = _REQUIRED) -> Any:
         """One of the `choices`, in any letter case."""
         value = self._get(key, default, f"one of: {', '.join(choices)}")
-        if (word := str(default if value is None else value).strip().lower()) not in choices:
+        word = str(default if value is None else value).strip().lower()
+        if word not in choices:
             raise InputError(
                 f"{self.prefix}{key}: {value!r:.40} is unknown; {suggest(word, choices)}"
             )
@@ -132,14 +84,25 @@ class Section:
 
     def section(self, key: str, required: bool = True) -> "Section":
         """The keys under `key`."""
-        value = self._get(
-            key, _REQUIRED if required else None, "it, as docs/ describes for this model"
-        )
+        default = _REQUIRED if required else None
+        value = self._get(key, default, "it, as docs/ describes for this model")
         if not isinstance(value, Mapping | None):
             raise InputError(
                 f"{self.prefix}{key}: must be keys and values in braces, not {value!r:.40}"
             )
         return Section(value or {}, f"{self.prefix}{key}.")
+
+    def components(self) -> Iterator[tuple[str, "Section"]]:
+        """Each component's keys, after the words that begin a message about it."""
+        items = self.values.get("components")
+        if not isinstance(items, list | tuple) or not all(isinstance(x, Mapping) for x in items):
+            raise InputError(
+                "components: must be a list of components with their keys, or a table's path"
+            )
+        for position, item in enumerate(items, 1):
+            name = item.get("name")
+            label = position if name is None else repr(str(name))
+            yield f"component {label}: ", Section(item)
 
     def life(self, key: str) -> Lifetime:
         """A lifetime from its `dist` and parameters. From Python it may be one already."""

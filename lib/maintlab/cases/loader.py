@@ -4,20 +4,67 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
-from maintlab.cases.case import CASES, Case, Place, component_sections, with_value
+from maintlab.cases.case import Case
 from maintlab.cases.document import read_document
-from maintlab.cases.keys import KEYS, LIFE, Section, check_keys
+from maintlab.cases.keys import Section
+from maintlab.cases.models import MODELS, case_type
 from maintlab.cases.rows import read_components
+from maintlab.cases.sources import Sources
+from maintlab.cases.tree import LIFE, Place, Tree, check_keys, with_value
 from maintlab.numerics import Progress, silent
 from maintlab.tables.files import TableOptions
 from maintlab.validation import InputError, within
 
-if TYPE_CHECKING:
-    from maintlab.fitting.fit import Fit
-
 CaseSource = str | os.PathLike[str] | Mapping[str, Any]
+
+
+class _Life(NamedTuple):
+    label: str  # how a message names it
+    place: Place
+    keys: Any
+
+
+def _lifetimes(keys: Mapping[str, Any], tree: Tree) -> Iterator[_Life]:
+    """Every lifetime in a case. Each component's keys are checked on the way."""
+    for key, branch in tree.items():
+        if branch is LIFE:
+            yield _Life(key, (key,), keys.get(key))
+    if "components" not in tree:
+        return
+    (component,) = tree["components"]
+    for position, (prefix, own) in enumerate(Section(keys).components()):
+        check_keys(own.values, component, prefix)
+        for key, branch in component.items():
+            if branch is LIFE:
+                yield _Life(prefix + key, ("components", position, key), own.values.get(key))
+
+
+def _fitted(life: _Life, sources: Sources) -> dict[str, Any]:
+    """The parameters of a lifetime that names its records."""
+    extra = [key for key in life.keys if key not in ("fit", "dist")]
+    if extra:
+        raise InputError(
+            f"{life.label}.{extra[0]}: comes from the records that fit names; remove one of the two"
+        )
+    with within(f"{life.label}.fit: "):
+        dist = Section(life.keys).text("dist", "weibull")
+        return sources.fit(life.place, life.keys["fit"], dist).parameters
+
+
+def _model(keys: Mapping[str, Any]) -> str:
+    if "model" not in keys:  # perhaps it is misspelt
+        known = {key: None for model in MODELS for key in case_type(model).tree}
+        check_keys(dict.fromkeys(keys), known)
+    return str(Section(keys).choice("model", MODELS))
+
+
+def _stated_options(keys: Mapping[str, Any], options: TableOptions) -> dict[str, str]:
+    """The table options of the case file, and over them those of the command line."""
+    tables = Section(keys).section("tables", required=False)
+    in_file = {key: tables.text(key) for key in tables.values if key in tables}
+    return in_file | {key: value for key, value in asdict(options).items() if value}
 
 
 class Loader:
@@ -26,109 +73,52 @@ class Loader:
     def __init__(
         self, source: CaseSource, options: TableOptions | None = None, progress: Progress = silent
     ) -> None:
-        self.progress, self.notes = progress, list[str]()
-        self._fits: dict[tuple[Path, str | None, bool], Fit] = {}
         if not isinstance(source, str | os.PathLike | Mapping):
             raise InputError(
                 f"case: must be a file's path or a dict of its keys, not {source!r:.40}"
             )
-        path = None if isinstance(source, Mapping) else Path(source)
-        self.folder, self.prefix = (path.parent, f"{path}: ") if path else (Path(), "")
+        self.notes: list[str] = []
+        self.prefix = "" if isinstance(source, Mapping) else f"{Path(source)}: "
+        folder = Path() if isinstance(source, Mapping) else Path(source).parent
         with within(self.prefix):
-            keys, note = read_document(path) if path else (dict(source), "")  # type: ignore[arg-type]
-            if path and keys.get("name") is None:
-                keys["name"] = os.fsencode(path.stem).decode(errors="replace")
-            if path and note:
-                self.notes.append(f"{path.name} is not UTF-8. {note}")
-            if "model" not in keys:  # perhaps misspelt
-                check_keys(
-                    dict.fromkeys(keys), {key: None for tree in KEYS.values() for key in tree}
-                )
-            root = Section(keys)
-            self.model: str = root.choice("model", KEYS)
-            check_keys(keys, KEYS[self.model])
-            tables = root.section("tables", required=False)
-            stated = {key: tables.text(key) for key in tables.values if key in tables}
-            stated |= {key: x for key, x in asdict(options or TableOptions()).items() if x}
+            keys = dict(source) if isinstance(source, Mapping) else self._read(Path(source))
+            self.model = _model(keys)
+            self.kind = case_type(self.model)
+            check_keys(keys, self.kind.tree)
+            stated = _stated_options(keys, options or TableOptions())
             with within("tables."):
                 self.options = TableOptions(**stated)
+            self.sources = Sources(folder, self.options, progress)
             self.keys = self._with_components(keys | {"tables": stated} if stated else keys)
+
+    def _read(self, path: Path) -> dict[str, Any]:
+        keys, note = read_document(path)
+        if keys.get("name") is None:
+            keys["name"] = os.fsencode(path.stem).decode(errors="replace")
+        if note:
+            self.notes.append(f"{path.name} is not UTF-8. {note}")
+        return keys
 
     def _with_components(self, keys: dict[str, Any]) -> dict[str, Any]:
         """`keys`, with a table of components read into a list."""
-        if not isinstance(name := keys.get("components"), str | os.PathLike):
+        if not isinstance(keys.get("components"), str | os.PathLike):
             return keys
-        path = self._path(name)
+        path = self.sources.path(keys["components"])
         with within(f"components: {path}: "):
-            components, notes = read_components(path, self.model, self.options)
-        self.notes += [note for text in notes if (note := f"{path.name}: {text}") not in self.notes]
+            components, notes = read_components(path, self.kind.tree, self.options)
+        named = [f"{path.name}: {note}" for note in notes]
+        self.notes += [note for note in named if note not in self.notes]
         return keys | {"components": components}
-
-    def _path(self, name: str | os.PathLike[str]) -> Path:
-        return self.folder / os.fspath(name).replace("\\", "/")
-
-    def _lifetimes(self, keys: Mapping[str, Any]) -> Iterator[tuple[str, Place, Any]]:
-        """Every lifetime in the case: how to name it, its place and its keys."""
-        tree = KEYS[self.model]
-        for key in (key for key in tree if tree[key] is LIFE):
-            yield key, (key,), keys.get(key)
-        components = component_sections(Section(keys)) if "components" in tree else ()
-        for position, (prefix, own) in enumerate(components):
-            check_keys(own.values, tree["components"][0], prefix)
-            for key in (key for key, branch in tree["components"][0].items() if branch is LIFE):
-                yield prefix + key, ("components", position, key), own.values.get(key)
-
-    def _fit(self, name: Any, own: Section, log: bool) -> tuple["Fit", Path]:
-        from maintlab.fitting import reading as records
-
-        if not isinstance(name, str | os.PathLike):
-            raise InputError(f"must be the path of a table, not {name!r:.40}")
-        path, dist = self._path(name), own.text("dist", "exponential" if log else "weibull")
-        if (path, dist, log) not in self._fits:
-            with within(f"{path}: "):
-                table = records.read_records(path, self.options)
-                fit = (
-                    records.fit_log_table(table, dist, self.progress)
-                    if log
-                    else records.fit_lifetimes_table(table, dist)
-                )
-            self._fits[path, dist, log] = fit
-        return self._fits[path, dist, log], path
-
-    def _fit_log(self, keys: dict[str, Any]) -> tuple["Fit", Path, dict[str, Any]]:
-        root = Section(keys)
-        delay = root.section("delay", required=False)
-        clashes = [key for key in ("defect_rate", "detection") if key in root]
-        if clashes := clashes + [f"delay.{key}" for key in delay.values if key != "dist"]:
-            raise InputError(
-                f"{clashes[0]}: comes from the log that fit names; remove one of the two"
-            )
-        with within("fit: "):
-            fit, path = self._fit(keys["fit"], delay, log=True)
-        if getattr(fit, "time_unit", None):
-            if (unit := root.text("time_unit", "days")).lower() not in ("d", "day", "days"):
-                raise InputError(f"time_unit: the log has dates, so give times in days, not {unit}")
-            keys = keys | {"time_unit": unit}
-        return fit, path, {key: x for key, x in keys.items() if key != "fit"} | fit.parameters
 
     def case(self, keys: dict[str, Any] | None = None) -> Case:
         """The file's case, or that of other `keys`."""
         with within("" if keys else self.prefix):
-            source = keys = self._with_components(keys or self.keys)
-            fits: dict[Place, Fit] = {}
-            files: dict[Place, Path] = {}
-            if keys.get("fit") is not None:
-                fits[()], files[()], keys = self._fit_log(keys)
-            for label, place, life in self._lifetimes(keys):
-                if isinstance(life, Mapping) and life.get("fit") is not None:
-                    if extra := [key for key in life if key not in ("fit", "dist")]:
-                        raise InputError(
-                            f"{label}.{extra[0]}: comes from the records that fit names; "
-                            "remove one of the two"
-                        )
-                    with within(f"{label}.fit: "):
-                        fits[place], files[place] = self._fit(life["fit"], Section(life), log=False)
-                    keys = with_value(keys, place, fits[place].parameters)
-            return CASES[self.model].build(
-                keys, source=source, files=files, fits=fits, notes=tuple(self.notes)
+            source = self._with_components(keys or self.keys)
+            sources = self.sources.for_another_case()
+            keys = self.kind.read_files(source, sources)
+            for life in _lifetimes(keys, self.kind.tree):
+                if isinstance(life.keys, Mapping) and life.keys.get("fit") is not None:
+                    keys = with_value(keys, life.place, _fitted(life, sources))
+            return self.kind.build(
+                keys, source=source, files=sources.files, fits=sources.fits, notes=tuple(self.notes)
             )

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from maintlab.cases.case import Case, place_name
+from maintlab.cases.case import Case
 from maintlab.cases.loader import Loader
 from maintlab.cases.rows import overridden, read_sweep
+from maintlab.cases.tree import place_name
 from maintlab.numerics import Progress, silent
 from maintlab.tables.files import TableOptions
 from maintlab.validation import InputError, within
@@ -28,7 +29,7 @@ def sweep_entries(
 ) -> tuple[Iterator[Entry], int, list[str]]:
     """An entry for each row, as it is needed; their number; and notes on the table."""
     with within(f"{sweep}: "):
-        rows, notes = read_sweep(sweep, loader.keys, loader.model, loader.options)
+        rows, notes = read_sweep(sweep, loader.keys, loader.kind.tree, loader.options)
 
     def entries() -> Iterator[Entry]:
         for row, cells in rows:
@@ -36,9 +37,8 @@ def sweep_entries(
             name = f"{loader.keys['name']}, {name}" if named_by_case else name
             inputs = {place_name(loader.keys, place): cell for place, cell in cells.items()}
             try:
-                yield Entry(
-                    name, inputs, loader.case(overridden(loader.keys, cells) | {"name": name})
-                )
+                keys = overridden(loader.keys, cells, loader.kind.tree) | {"name": name}
+                yield Entry(name, inputs, loader.case(keys))
             except InputError as error:
                 yield Entry(name, inputs, error=f"{sweep.name}: row {row}: {error}")
 

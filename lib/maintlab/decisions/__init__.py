@@ -1,21 +1,19 @@
 """From a case to a recommendation: its result keys, its words and its uncertainty."""
 
-from collections.abc import Callable
-from typing import Any
+from importlib import import_module
 
 from maintlab.cases.case import Case
-from maintlab.decisions import grouping, inspection, redundancy, schedule
-from maintlab.decisions.result import Result
+from maintlab.decisions.result import Headline, Result
 from maintlab.numerics import Progress, silent
 
-_MODELS: dict[str, Callable[[Any, Progress], Result]] = {
-    "redundancy": redundancy.decide,
-    "inspection": inspection.decide,
-    "schedule": schedule.decide,
-    "grouping": grouping.decide,
-}
+
+def headline(case: Case) -> Headline:
+    """The result key that stands for the decision in a case like this."""
+    found: Headline = import_module(f"maintlab.decisions.{case.model}").headline(case)
+    return found
 
 
 def decide(case: Case, progress: Progress = silent) -> Result:
-    """The recommendation for a case of any model."""
-    return _MODELS[case.model](case, progress)
+    """The recommendation for a case, from the module of its model."""
+    result: Result = import_module(f"maintlab.decisions.{case.model}").decide(case, progress)
+    return result

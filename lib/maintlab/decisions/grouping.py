@@ -1,25 +1,18 @@
 """Which inspection and replacement intervals share the most set-ups for the least harm."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
-from maintlab.cases.case import GroupingCase
-from maintlab.decisions.result import (
-    Result,
-    change,
-    money_rate,
-    percent,
-    saving,
-    shared_fields,
-    span,
-)
-from maintlab.decisions.uncertainty import interval, resampled
+from maintlab.cases.grouping import GroupingCase
+from maintlab.decisions.result import Headline, Result, saving, shared_fields
+from maintlab.decisions.uncertainty import ranges, resampled
+from maintlab.decisions.words import change, money_rate, percent, rate_unit, span
 from maintlab.models import grouping
 from maintlab.models.grouping import Intervals
 from maintlab.numerics import Progress
-from maintlab.summary import Part
+from maintlab.summary import NOT_A_KEY, Part
 from maintlab.text import number
 
 
@@ -40,17 +33,29 @@ class Task:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class GroupingResult(Result):
-    """The keys are described in docs/grouping.md."""
+    """The result of `model: grouping`. `saving` is against `best_ungrouped_cost_rate`.
+
+    Attributes
+    ----------
+    plan : tuple of Task
+        Each `component`, with its `inspect_every` and `replace_every`.
+    cost_rate, unshared_cost_rate : float
+        The plan's cost per unit time, with set-ups shared and with every one paid.
+    best_ungrouped_cost_rate : float
+        Each component at its own best intervals, with its own set-ups.
+    intervals : tuple of Intervals
+        The same plan, as `maintlab.models.grouping` takes it. It is not a result key.
+    """
 
     cost_rate: float
     unshared_cost_rate: float
     best_ungrouped_cost_rate: float
     plan: tuple[Task, ...]
-    _intervals: tuple[Intervals, ...]
-    _case: GroupingCase
+    intervals: tuple[Intervals, ...] = field(metadata=NOT_A_KEY)
+    case: GroupingCase = field(metadata=NOT_A_KEY)
 
-    def _advice(self) -> list[Part]:
-        case = self._case
+    def advice(self) -> list[Part]:
+        case = self.case
         rows = [
             [t.component, span(case, t.inspect_every, 8), span(case, t.replace_every, 8)]
             for t in self.plan
@@ -73,11 +78,11 @@ class GroupingResult(Result):
             )
         return parts
 
-    def _doubts(self, spread: dict[str, Any]) -> str:
+    def doubts(self, spread: dict[str, Any]) -> str:
         (cheap, dear), (low, high) = spread["cost_rate"], spread["saving"]
         return (
             f"Over the resampled lifetimes, this plan costs {number(cheap, 5)} to "
-            f"{money_rate(self._case, dear)}, and saves {percent(low)} to {percent(high)} (95%)."
+            f"{money_rate(self.case, dear)}, and saves {percent(low)} to {percent(high)} (95%)."
         )
 
 
@@ -86,17 +91,18 @@ def _uncertainty(
 ) -> dict[str, Any]:
     price, alone = plan_pricer(), lru_cache(4096)(grouping.cost_rate)
 
-    def measure(other: GroupingCase) -> tuple[float, float]:
-        rate, pairs = price(other, plan), zip(other.components, apart, strict=True)
-        return rate, saving(
-            rate, sum(alone(p, own.inspect_every, own.replace_every) for p, own in pairs)
-        )
+    def measure(other: GroupingCase) -> dict[str, float]:
+        rate = price(other, plan)
+        pairs = zip(other.components, apart, strict=True)
+        ungrouped = sum(alone(part, own.inspect_every, own.replace_every) for part, own in pairs)
+        return {"cost_rate": rate, "saving": saving(rate, ungrouped)}
 
-    rows = resampled(case, measure, 199, progress)
-    return {
-        "resamples": len(rows),
-        **dict(zip(("cost_rate", "saving"), map(interval, rows.T), strict=True)),
-    }
+    return ranges(resampled(case, measure, 199, progress))
+
+
+def headline(case: GroupingCase) -> Headline:
+    """What a batch plots."""
+    return Headline("cost_rate", "Cost rate", rate_unit(case))
 
 
 def decide(case: GroupingCase, progress: Progress) -> GroupingResult:
@@ -117,5 +123,5 @@ def decide(case: GroupingCase, progress: Progress) -> GroupingResult:
         saving=saving(plan.cost_rate, ungrouped),
         on_bound=plan.on_bound,
         uncertainty=_uncertainty(case, plan.intervals, apart, progress) if case.fits else None,
-        _intervals=plan.intervals,
+        intervals=plan.intervals,
     )

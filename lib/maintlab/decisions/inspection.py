@@ -1,24 +1,18 @@
 """How often to inspect."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from maintlab.cases.case import InspectionCase
-from maintlab.decisions.result import (
-    Result,
-    change,
-    confidence,
-    money_rate,
-    saving,
-    shared_fields,
-    span,
-)
-from maintlab.decisions.uncertainty import interval, near_best, resampled
+from maintlab.cases.inspection import InspectionCase
+from maintlab.decisions.result import Headline, Result, saving, shared_fields
+from maintlab.decisions.uncertainty import near_best, ranges, resampled
+from maintlab.decisions.words import change, confidence, money_rate, span
 from maintlab.models import inspection
 from maintlab.numerics import Progress
-from maintlab.summary import Part
+from maintlab.summary import NOT_A_KEY, Part
 from maintlab.text import number
 
 
@@ -29,37 +23,50 @@ def plan_rate(case: InspectionCase, every: float) -> float:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class InspectionResult(Result):
-    """The keys are described in docs/inspection.md."""
+    """The result of `model: inspection`. `saving` is against never inspecting.
+
+    Attributes
+    ----------
+    interval : float
+        The time between inspections.
+    downtime_rate, cost_rate : float
+        The long-run share of time down, and cost per unit time (nan without `costs`).
+    failures_per_interval, defects_found_per_interval : float
+        Their means in the steady state.
+    """
 
     interval: float
     downtime_rate: float
     cost_rate: float
     failures_per_interval: float
     defects_found_per_interval: float
-    _case: InspectionCase
+    case: InspectionCase = field(metadata=NOT_A_KEY)
 
-    def _advice(self) -> list[Part]:
-        case, never = self._case, plan_rate(self._case, np.inf)
+    def _outcomes(self) -> tuple[str, str]:
+        """A clause on the objective, and a sentence on the other measure if the case has one."""
         down = f"the plant is down {number(100 * self.downtime_rate)}% of the time"
-        cost = f"maintenance costs {money_rate(case, self.cost_rate)}" if case.plant.costs else ""
-        main, other = (
-            (down, cost)
-            if case.objective == "downtime"
-            else (cost, down * bool(self.downtime_rate))
-        )
-        also = f" Also, {other}." if other else ""
+        cost = f"maintenance costs {money_rate(self.case, self.cost_rate)}"
+        if self.case.objective == "downtime":
+            return down, f" Also, {cost}." if self.case.plant.costs else ""
+        return cost, f" Also, {down}." if self.downtime_rate else ""
+
+    def advice(self) -> list[Part]:
+        case = self.case
+        main, also = self._outcomes()
         if self.interval == np.inf:
-            decision = (
-                "With no inspections, as given."
-                if case.interval
-                else "Do not inspect: inspection never pays."
+            given, found = (
+                "With no inspections, as given.",
+                "Do not inspect: inspection never pays.",
             )
+            decision = given if case.interval else found
             return [decision, f"With repairs only after failures, {main}.{also}"]
+        never = plan_rate(case, np.inf)
         before = f"{number(100 * never)}%" if case.objective == "downtime" else number(never, 5)
         gain = change(self.saving, "is {} worse")
+        unit = "" if case.time_unit else " time units"
+        as_given = " (as given, not optimised)" if case.interval else ""
         parts: list[Part] = [
-            f"Inspect every {span(case, self.interval)}{'' if case.time_unit else ' time units'}"
-            + (" (as given, not optimised)." if case.interval else "."),
+            f"Inspect every {span(case, self.interval)}{unit}{as_given}.",
             f"Then {main}, which {gain} against never inspecting ({before}).{also} On average an "
             f"interval sees {number(self.failures_per_interval, 3)} failures, and its "
             f"inspection finds {number(self.defects_found_per_interval, 3)} defects.",
@@ -70,26 +77,25 @@ class InspectionResult(Result):
             )
         return parts
 
-    def _doubts(self, spread: dict[str, Any]) -> str:
-        return confidence(self._case, "interval", spread["interval"], spread)
+    def doubts(self, spread: dict[str, Any]) -> str:
+        return confidence(self.case, "interval", spread["interval"], spread)
 
 
 def _uncertainty(case: InspectionCase, every: float, progress: Progress) -> dict[str, Any]:
-    def measure(other: InspectionCase) -> tuple[float, float]:
+    def measure(other: InspectionCase) -> dict[str, float]:
         own = inspection.optimise(other.plant, other.objective, other.step)
-        return own.interval, saving(plan_rate(other, every), plan_rate(other, np.inf))
+        saved = saving(plan_rate(other, every), plan_rate(other, np.inf))
+        return {"interval": own.interval, "saving": saved}
 
-    rows = resampled(case, measure, 199, progress)
-    best = inspection.optimise(case.plant, case.objective)
-    return {
-        "resamples": len(rows),
-        **dict(zip(("interval", "saving"), map(interval, rows.T), strict=True)),
-        "within_1_percent": near_best(
-            lambda t: inspection.rate(case.plant, t, case.objective),
-            best.interval,
-            case.plant.delay.mttf,
-        ),
-    }
+    best = inspection.optimise(case.plant, case.objective).interval
+    rate = partial(inspection.rate, case.plant, objective=case.objective)
+    near = near_best(rate, best, case.plant.delay.mttf)
+    return ranges(resampled(case, measure, 199, progress)) | {"within_1_percent": near}
+
+
+def headline(case: InspectionCase) -> Headline:
+    """What a batch plots."""
+    return Headline("interval", "Inspection interval", case.time_unit)
 
 
 def decide(case: InspectionCase, progress: Progress) -> InspectionResult:

@@ -1,26 +1,19 @@
 """How many units to install, and when to repair and replace them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maintlab.cases.case import RedundancyCase
-from maintlab.decisions.result import (
-    Result,
-    confidence,
-    money_rate,
-    percent,
-    saving,
-    shared_fields,
-    span,
-)
-from maintlab.decisions.uncertainty import interval, near_best, resampled
+from maintlab.cases.redundancy import RedundancyCase
+from maintlab.decisions.result import Headline, Result, saving, shared_fields
+from maintlab.decisions.uncertainty import near_best, ranges, resampled
+from maintlab.decisions.words import confidence, money_rate, percent, span
 from maintlab.models import redundancy
 from maintlab.models.redundancy import RedundancyPlan, RedundantSystem
 from maintlab.numerics import FloatArray, Progress, floats
-from maintlab.summary import Part
+from maintlab.summary import NOT_A_KEY, Part
 from maintlab.text import count, number
 
 
@@ -44,25 +37,41 @@ def plan_rate(case: RedundancyCase, plan: RedundancyPlan) -> float:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class RedundancyResult(Result):
-    """The keys are described in docs/redundancy.md."""
+    """The result of `model: redundancy`. `saving` is against running to failure.
+
+    Attributes
+    ----------
+    units : int
+        The number to install.
+    replace_at : float
+        The age at replacement; with repairs, the sum of `ages`.
+    cost_rate, run_to_failure_cost_rate : float
+        Long-run cost per unit time, with the same number of units.
+    ages : tuple of float, or None
+        With `repairs`, the longest run in each cycle.
+    plan : RedundancyPlan
+        The same plan, as `maintlab.models.redundancy` takes it. It is not a result key.
+    """
 
     units: int
     replace_at: float
     cost_rate: float
     run_to_failure_cost_rate: float
     ages: tuple[float, ...] | None
-    _plan: RedundancyPlan
-    _case: RedundancyCase
+    plan: RedundancyPlan = field(metadata=NOT_A_KEY)
+    case: RedundancyCase = field(metadata=NOT_A_KEY)
 
     def _policy(self) -> str:
-        case, plan, cycles = self._case, self._plan, len(self._plan.ages)
+        plan, cycles = self.plan, len(self.plan.ages)
         them, it = ("all units", "the system") if self.units > 1 else ("the unit", "it")
-        age = span(case, sum(plan.ages))
+        age = span(self.case, sum(plan.ages))
         if min(plan.ages) == np.inf:
             words = "Run to failure: planned replacement never pays."
             if plan.endless:
-                return f"{words} Repair after every failure."
-            return words + f" Repair after a failure; replace at failure {cycles}." * (cycles > 1)
+                words += " Repair after every failure."
+            elif cycles > 1:
+                words += f" Repair after a failure; replace at failure {cycles}."
+            return words
         if plan.endless:
             return f"Repair {them} every {age}, or on failure. Never replace."
         if cycles == 1:
@@ -70,30 +79,36 @@ class RedundancyResult(Result):
         when = f", at a total age of {age} if nothing fails" if self.replace_at < np.inf else ""
         return f"Repair {them} {count(cycles - 1, 'time')}, then replace{when}."
 
-    def _advice(self) -> list[Part]:
-        case, ages, decision = self._case, self._plan.ages, self._policy()
-        if case.choose_units or self.units > 1:
-            needed = f", of which {case.system.needed} must work" * (case.system.needed > 1)
-            decision = f"Install {count(self.units, 'unit')}{needed}. {decision}"
-        words = f"This costs {money_rate(case, self.cost_rate)}"
-        if min(ages) < np.inf:
+    def _decision(self) -> str:
+        if not self.case.choose_units and self.units == 1:
+            return self._policy()
+        needed = self.case.system.needed
+        of_which = f", of which {needed} must work" if needed > 1 else ""
+        return f"Install {count(self.units, 'unit')}{of_which}. {self._policy()}"
+
+    def _cost(self) -> str:
+        words = f"This costs {money_rate(self.case, self.cost_rate)}"
+        if min(self.plan.ages) < np.inf:
             unplanned = number(self.run_to_failure_cost_rate, 5)
             words += f", which saves {percent(self.saving)} against running to failure"
             words += f" ({unplanned})"
-        if case.choose_units and self.units > case.system.units:
-            bare = redundancy.optimise_ages(case.system).cost_rate
+        if self.case.choose_units and self.units > self.case.system.units:
+            bare = redundancy.optimise_ages(self.case.system).cost_rate
             words += f". The best plan with no spare unit costs {number(bare, 5)}"
-        parts: list[Part] = [decision, words + "."]
-        if len(ages) > 1 and min(ages) < np.inf:
-            rows = [
-                [
-                    str(cycle),
-                    span(case, age).replace("never", "until failure"),
-                    "replace" if cycle == len(ages) else "repair",
-                ]
-                for cycle, age in enumerate(ages, 1)
-            ]
-            parts.append([["Cycle", "Run for at most", "Then"], *rows])
+        return words + "."
+
+    def _cycles(self) -> list[list[str]]:
+        rows = [["Cycle", "Run for at most", "Then"]]
+        for cycle, age in enumerate(self.plan.ages, 1):
+            longest = span(self.case, age) if age < np.inf else "until failure"
+            then = "replace" if cycle == len(self.plan.ages) else "repair"
+            rows.append([str(cycle), longest, then])
+        return rows
+
+    def advice(self) -> list[Part]:
+        parts: list[Part] = [self._decision(), self._cost()]
+        if len(self.plan.ages) > 1 and min(self.plan.ages) < np.inf:
+            parts.append(self._cycles())
         if self.on_bound:
             parts.append(
                 f"The number of {' and '.join(self.on_bound)} sits on the search's limit; "
@@ -101,29 +116,31 @@ class RedundancyResult(Result):
             )
         return parts
 
-    def _doubts(self, spread: dict[str, Any]) -> str:
-        return confidence(self._case, "age", spread["replace_at"], spread)
+    def doubts(self, spread: dict[str, Any]) -> str:
+        return confidence(self.case, "age", spread["replace_at"], spread)
 
 
 def _uncertainty(case: RedundancyCase, plan: RedundancyPlan, progress: Progress) -> dict[str, Any]:
-    def measure(other: RedundancyCase) -> tuple[float, float, float]:
+    def measure(other: RedundancyCase) -> dict[str, float]:
         own = redundancy.optimise_ages(replace(other.system, units=plan.units))
         rate = plan_rate(other, plan)
-        return own.replace_at, rate, round(saving(rate, own.run_to_failure_cost_rate), 12) + 0.0
+        saved = round(saving(rate, own.run_to_failure_cost_rate), 12) + 0.0  # never −0.0
+        return {"replace_at": own.replace_at, "cost_rate": rate, "saving": saved}
 
-    rows, system = resampled(case, measure, 999, progress), installed(case, plan)
-    return {
-        "resamples": len(rows),
-        **dict(zip(("replace_at", "cost_rate", "saving"), map(interval, rows.T), strict=True)),
-        "within_1_percent": near_best(
-            lambda t: rate_at(system, plan, t), sum(plan.ages), system.life.mttf
-        ),
-    }
+    system = installed(case, plan)
+    near = near_best(lambda age: rate_at(system, plan, age), sum(plan.ages), system.life.mttf)
+    return ranges(resampled(case, measure, 999, progress)) | {"within_1_percent": near}
+
+
+def headline(case: RedundancyCase) -> Headline:
+    """What a batch plots."""
+    return Headline("replace_at", "Replacement age", case.time_unit)
 
 
 def decide(case: RedundancyCase, progress: Progress) -> RedundancyResult:
     """The global optimum of Siopa et al.'s eq. 9, or with repairs eq. 10."""
-    plan = (redundancy.optimise if case.choose_units else redundancy.optimise_ages)(case.system)
+    optimise = redundancy.optimise if case.choose_units else redundancy.optimise_ages
+    plan = optimise(case.system)
     return RedundancyResult(
         **shared_fields(case),
         units=plan.units,
@@ -134,5 +151,5 @@ def decide(case: RedundancyCase, progress: Progress) -> RedundancyResult:
         saving=saving(plan.cost_rate, plan.run_to_failure_cost_rate),
         on_bound=plan.on_bound,
         uncertainty=_uncertainty(case, plan, progress) if case.fits else None,
-        _plan=plan,
+        plan=plan,
     )

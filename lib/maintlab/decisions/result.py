@@ -1,20 +1,55 @@
-"""What the results of all four models share."""
+"""What the results of all models share."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from maintlab.cases.case import Case, place_name
-from maintlab.summary import Part, Summary
-from maintlab.text import number
+from maintlab._released import ReleasedAttributes, moved_from
+from maintlab.cases.case import Case
+from maintlab.cases.tree import place_name
+from maintlab.summary import NOT_A_KEY, Part, Summary
 
 if TYPE_CHECKING:
     from maintlab.fitting.fit import Fit
+else:
+    __getattr__ = moved_from(__name__)
+
+_SHARED_KEYS = "saving", "on_bound", "uncertainty", "fits", "notes"
+
+
+class Headline(NamedTuple):
+    """The one result key that a batch plots."""
+
+    key: str
+    label: str
+    unit: str
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result(Summary):
-    """A recommendation. Its attributes are the result keys; `solve` describes them."""
+class Result(Summary, ReleasedAttributes):
+    """A recommendation, as `solve` returns it. Each model's class adds its own keys.
+
+    It is frozen, and prints as the command does. "Never" is `inf`, and None in `to_dict()`.
+
+    Attributes
+    ----------
+    name, model : str
+        From the case.
+    recommendation : str
+        The decision in words.
+    saving : float
+        The share saved against the alternative that the model's class names.
+    on_bound : tuple of str
+        What sits on a limit of the search, so that something better may lie beyond.
+    fits : dict
+        Each fit, by the key that it fills.
+    uncertainty : dict or None
+        95% ranges that follow from the fits.
+    notes : tuple of str
+        How the inputs were read.
+    case : Case
+        The validated inputs. It is not a result key.
+    """
 
     name: str
     model: str
@@ -22,96 +57,46 @@ class Result(Summary):
     on_bound: tuple[str, ...] = ()
     uncertainty: dict[str, Any] | None = None
     fits: dict[str, "Fit"]
-    _case: Case
+    case: Case = field(metadata=NOT_A_KEY)
 
     @abstractmethod
-    def _advice(self) -> list[Part]:
+    def advice(self) -> list[Part]:
         """The decision in a sentence, then its saving, then any details."""
 
     @abstractmethod
-    def _doubts(self, spread: dict[str, Any]) -> str:
+    def doubts(self, spread: dict[str, Any]) -> str:
         """The `uncertainty` in words."""
 
     @property
     def recommendation(self) -> str:
         """The decision, in a sentence or two."""
-        return str(self._advice()[0])
+        return str(self.advice()[0])
 
     def _parts(self) -> list[Part]:
-        parts, files = self._advice(), self._case.files
+        parts = self.advice()
         if len(self.fits) <= 5:  # more would bury the advice
-            parts += [f"{files[at].name}: {fit._brief()}" for at, fit in self._case.fits.items()]
-        return parts + ([self._doubts(self.uncertainty)] if self.uncertainty else [])
+            parts += [f"{name}: {fit.brief()}" for fit, name in self.case.fitted_files().items()]
+        if self.uncertainty:
+            parts.append(self.doubts(self.uncertainty))
+        return parts
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that `maintlab solve --json` prints. "Never" is None."""
         keys = super().to_dict()
-        shared = {
-            key: keys.pop(key) for key in ("saving", "on_bound", "uncertainty", "fits", "notes")
-        }
+        shared = {key: keys.pop(key) for key in _SHARED_KEYS}
         return keys | {"recommendation": self.recommendation} | shared
 
 
 def shared_fields(case: Case) -> dict[str, Any]:
     """The fields of a result that come straight from its case."""
     fits = {place_name(case.keys, place) or "log": fit for place, fit in case.fits.items()}
-    files = dict.fromkeys((case.files[place].name, fit) for place, fit in case.fits.items())
-    notes = case.notes + tuple(f"{name}: {note}" for name, fit in files for note in fit.notes)
-    return {"name": case.name, "model": case.model, "fits": fits, "notes": notes, "_case": case}
+    files = case.fitted_files()
+    notes = case.notes + tuple(
+        f"{name}: {note}" for fit, name in files.items() for note in fit.notes
+    )
+    return {"name": case.name, "model": case.model, "fits": fits, "notes": notes, "case": case}
 
 
 def saving(cost: float, alternative: float) -> float:
     """The share of the alternative's cost that is saved."""
     return float(1 - cost / alternative) if alternative > 0 else 0.0
-
-
-def percent(share: float) -> str:
-    """A share as a percentage that never rounds a small gain to nothing."""
-    return f"{share:.1%}" if abs(share) >= 1e-3 or abs(share) < 1e-9 else f"{share:.3%}"
-
-
-def change(share: float, worse: str = "costs {} more") -> str:
-    """`saves 12.0%`, or for a negative saving, `costs 3.0% more`."""
-    return f"saves {percent(share)}" if share >= 0 else worse.format(percent(-share))
-
-
-def span(case: Case, time: float, digits: int = 4) -> str:
-    """`493 hours`."""
-    return "never" if time == float("inf") else f"{number(time, digits)} {case.time_unit}".strip()
-
-
-def money(case: Case, amount: float) -> str:
-    """`1,200 EUR`."""
-    return f"{number(amount, 5)} {case.currency}".strip()
-
-
-def rate_unit(case: Case) -> str:
-    """`EUR per hour`, from the time unit `hours`."""
-    unit = case.time_unit or "unit time"
-    if not unit.startswith(("million", "thousand")) and (len(unit) > 3 or unit == "hrs"):
-        unit = unit.removesuffix("s")
-    return f"{case.currency} per {unit.replace('s of ', ' ')}".strip()
-
-
-def money_rate(case: Case, rate: float) -> str:
-    """`3.46 EUR per hour`."""
-    return f"{number(rate, 5)} {rate_unit(case)}"
-
-
-def between(case: Case, ends: tuple[float, float]) -> str:
-    """`400 to 600 hours`, `400 hours to never`, or one value."""
-    low, high = ends
-    if number(low, 3) == number(high, 3):
-        return span(case, low, 3)
-    start = span(case, low, 3) if high == float("inf") else number(low, 3)
-    return f"{start} to {span(case, high, 3)}"
-
-
-def confidence(case: Case, noun: str, best: tuple[float, float], spread: dict[str, Any]) -> str:
-    """The uncertainty of a best age or interval, in words."""
-    low, high = spread["saving"]
-    return (
-        f"With 95% confidence the best {noun} is {between(case, best)}, and this plan saves "
-        f"{percent(low)} to {percent(high)}. If the fit is right, any {noun} from "
-        f"{between(case, spread['within_1_percent'])} is within 1% of the best."
-    )

@@ -3,17 +3,18 @@
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from maintlab.cases.case import ScheduleCase
-from maintlab.decisions.result import Result, change, money, saving, shared_fields, span
-from maintlab.decisions.uncertainty import interval, resampled
+from maintlab.cases.schedule import ScheduleCase
+from maintlab.decisions.result import Headline, Result, saving, shared_fields
+from maintlab.decisions.uncertainty import ranges, resampled
+from maintlab.decisions.words import change, money, span
 from maintlab.models import schedule
 from maintlab.models.schedule import Action
 from maintlab.models.schedule.system import MAX_ACTIONS
 from maintlab.numerics import Progress
-from maintlab.summary import Part
+from maintlab.summary import NOT_A_KEY, Part
 from maintlab.text import count, number
 from maintlab.validation import InputError
 
@@ -31,7 +32,23 @@ def _no_later(time: float) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ScheduleResult(Result):
-    """The keys are described in docs/schedule.md."""
+    """The result of `model: schedule`. `saving` is against `overhaul_cost`.
+
+    Attributes
+    ----------
+    total_cost : float
+    actions : tuple of Action
+        Each renewal's `time` and `component`.
+    lowest_reliability : float
+        Over the whole mission, in continuous time.
+    proven_optimal : bool
+    lower_bound, gap : float or None
+        No plan of this kind costs less than the bound. The gap is a share of the cost.
+    periods : dict or None
+        For `method: periodic`, by component.
+    paper_rule_cost, overhaul_cost : float
+        Of Wang & Lin's rule, and of renewing everything whenever the floor is reached.
+    """
 
     total_cost: float
     actions: tuple[Action, ...]
@@ -42,21 +59,21 @@ class ScheduleResult(Result):
     periods: dict[str, float] | None
     paper_rule_cost: float
     overhaul_cost: float
-    _case: ScheduleCase
+    case: ScheduleCase = field(metadata=NOT_A_KEY)
 
     def _standing(self) -> str:
         kind = "periodic plan" if self.periods else "plan"
         if self.proven_optimal:
             return f"It is proven optimal: no {kind} costs less."
-        if self._case.method == "paper":
+        if self.case.method == "paper":
             return "It follows Wang & Lin's rule; method: best usually costs less."
         words = "It is the best found, not proven optimal."
         if self.lower_bound and self.gap and (self.periods or self.gap < 0.5):
             words += f" No {kind} costs under {number(self.lower_bound)}, a gap of {self.gap:.0%}."
         return words + " A longer time_limit may close the gap." * bool(self.periods)
 
-    def _advice(self) -> list[Part]:
-        case, system = self._case, self._case.system
+    def advice(self) -> list[Part]:
+        case, system = self.case, self.case.system
         mission = span(case, system.mission) if case.time_unit else "the whole mission"
         holds = f"stays at or above {system.min_reliability:g} for {mission}"
         if not self.actions:
@@ -86,7 +103,7 @@ class ScheduleResult(Result):
             table,
         ]
 
-    def _doubts(self, spread: dict[str, Any]) -> str:
+    def doubts(self, spread: dict[str, Any]) -> str:
         low, high = spread["lowest_reliability"]
         return (
             f"Over the resampled lifetimes, this plan's lowest reliability is {low:.4f} to "
@@ -98,9 +115,17 @@ class ScheduleResult(Result):
 def _uncertainty(
     case: ScheduleCase, actions: tuple[Action, ...], progress: Progress
 ) -> dict[str, Any]:
-    lows = resampled(case, lambda other: [lowest_reliability(other, actions)], 199, progress)[:, 0]
-    holds = float((lows >= case.system.min_reliability).mean())
-    return {"resamples": len(lows), "lowest_reliability": interval(lows), "holds_floor": holds}
+    def measure(other: ScheduleCase) -> dict[str, float]:
+        return {"lowest_reliability": lowest_reliability(other, actions)}
+
+    samples = resampled(case, measure, 199, progress)
+    holds = samples["lowest_reliability"] >= case.system.min_reliability
+    return ranges(samples) | {"holds_floor": float(holds.mean())}
+
+
+def headline(case: ScheduleCase) -> Headline:
+    """What a batch plots."""
+    return Headline("total_cost", "Total cost", case.currency)
 
 
 def _rule(case: ScheduleCase, overhauled: int, progress: Progress) -> schedule.Schedule | None:

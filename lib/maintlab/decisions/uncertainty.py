@@ -1,51 +1,54 @@
 """How sure a recommendation is: over resampled records, and over each input in turn."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any, TypeVar
 
 import numpy as np
 
-from maintlab.cases.case import Case, Place, place_name
-from maintlab.cases.keys import KEYS, TEXT_KEYS
+from maintlab.cases.case import Case
+from maintlab.cases.tree import Leaf, Place, place_name
 from maintlab.numerics import FloatArray, Progress, floats, last_below_zero
 from maintlab.validation import InputError
 
 Kind = TypeVar("Kind", bound=Case)
-# Keys that state the problem or the plan, and so are not varied as estimates are.
-_SETTINGS = {"model", "seed", "tables", "step", "time_limit", "max_replacement_interval"}
-_SETTINGS |= {"units", "needed", "mission", "min_reliability"}
-_SETTINGS |= {"interval", "inspect_every", "replace_every"}
 
 
 def resampled(
-    case: Kind, measure: Callable[[Kind], Sequence[float]], count: int, progress: Progress
-) -> FloatArray:
-    """Rows of `measure`, for copies of the case whose fits are refitted to resampled records.
+    case: Kind, measure: Callable[[Kind], Mapping[str, float]], count: int, progress: Progress
+) -> dict[str, FloatArray]:
+    """Each value of `measure`, over copies of the case that are refitted to resampled records.
 
     Lifetimes that come from one file move together. A copy too extreme to solve is left out.
     """
-    order = {fit: position for position, fit in enumerate(dict.fromkeys(case.fits.values()))}
+    fits = list(dict.fromkeys(case.fits.values()))
     draws = {
-        fit: fit._resample(count, case.seed * len(order) + i, progress) for fit, i in order.items()
+        fit: fit.resample(count, case.seed * len(fits) + position, progress)
+        for position, fit in enumerate(fits)
     }
     rows = []
     for done in range(count):
         progress("Solving the resampled cases", done / count)
+        parameters = {place: draws[fit][done] for place, fit in case.fits.items()}
         with suppress(InputError):
-            rows.append(
-                measure(case.varied({at: draws[fit][done] for at, fit in case.fits.items()}))
-            )
+            rows.append(measure(case.varied(parameters)))
     if len(rows) < count / 2:
         raise InputError(
             "fit: the records leave the parameters too uncertain to plan with; add records"
         )
-    return floats(rows)
+    return {key: floats([row[key] for row in rows]) for key in rows[0]}
+
+
+def ranges(samples: Mapping[str, FloatArray]) -> dict[str, Any]:
+    """The number of `resamples`, and the central 95% of each quantity."""
+    resamples = len(next(iter(samples.values())))
+    return {"resamples": resamples} | {key: interval(values) for key, values in samples.items()}
 
 
 def interval(values: FloatArray) -> tuple[float, float]:
     """The central 95% of `values`, which may hold inf."""
-    ordered, tail = np.sort(values), max(round(0.025 * (len(values) + 1)) - 1, 0)
+    ordered = np.sort(values)
+    tail = max(round(0.025 * (len(values) + 1)) - 1, 0)
     return float(ordered[tail]), float(ordered[-1 - tail])
 
 
@@ -54,7 +57,8 @@ def near_best(
 ) -> tuple[float, float]:
     """The range around `best` (which may be inf) in which `rate` is within 1% of its least."""
     limit = 1.01 * float(rate(floats(best)))
-    centre, least = best if best < np.inf else 1e3 * typical, 1e-4 * min(best, typical)
+    centre = best if best < np.inf else 1e3 * typical
+    least = 1e-4 * min(best, typical)
 
     def end(factor: float) -> float:
         inside, sign = centre, np.sign(factor - 1)
@@ -68,13 +72,16 @@ def near_best(
     return end(0.5), end(2) if best < np.inf else np.inf
 
 
-def _numbers(values: Any, tree: Any, above: Place = ()) -> Iterator[tuple[Place, float]]:
+def _estimates(values: Any, branch: Any, above: Place = ()) -> Iterator[tuple[Place, float]]:
+    """Each number, other than zero, that `branch` marks as an estimate."""
+    if isinstance(branch, Leaf) and branch is not Leaf.ESTIMATE:
+        return
     if isinstance(values, list | tuple):
         for position, item in enumerate(values):
-            yield from _numbers(item, tree[0], (*above, position))
+            yield from _estimates(item, branch[0], (*above, position))
     elif isinstance(values, Mapping):
-        for key in (key for key in values if key not in _SETTINGS | TEXT_KEYS):
-            yield from _numbers(values[key], tree[key], (*above, key))
+        for key, item in values.items():
+            yield from _estimates(item, branch[key], (*above, key))
     elif isinstance(values, str | int | float) and float(values):
         yield above, float(values)
 
@@ -87,7 +94,7 @@ def sensitivities(case: Kind, measure: Callable[[Kind], float]) -> dict[str, tup
     """
     groups: dict[str, dict[Place, float]] = {}
     many = len(case.keys.get("components", ())) > 30
-    for place, value in _numbers(case.keys, KEYS[case.model]):
+    for place, value in _estimates(case.keys, case.tree):
         name = place_name(case.keys, place).removeprefix("components.")
         name = "every " + ".".join(map(str, place[2:])) if many else name
         groups.setdefault(name, {})[place] = value
@@ -103,8 +110,6 @@ def sensitivities(case: Kind, measure: Callable[[Kind], float]) -> dict[str, tup
         name: (changed(values, 0.9), changed(values, 1.1)) for name, values in groups.items()
     }
     sizes = {name: np.nan_to_num(abs(floats(pair) - base)).max() for name, pair in effects.items()}
-    return {
-        name: effects[name]
-        for name in sorted(sizes, key=lambda n: -float(f"{sizes[n]:.8g}"))
-        if sizes[name] > 1e-9 * base
-    }
+    felt = [name for name in sizes if sizes[name] > 1e-9 * base]
+    felt.sort(key=lambda name: -float(f"{sizes[name]:.8g}"))  # so that noise breaks no tie
+    return {name: effects[name] for name in felt}

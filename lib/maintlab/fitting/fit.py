@@ -28,10 +28,10 @@ class Fit(Summary):
         """One resampled copy of `parameters`."""
 
     @abstractmethod
-    def _brief(self) -> str:
+    def brief(self) -> str:
         """What was read and what was fitted, in a sentence or two."""
 
-    def _resample(self, count: int, seed: int, progress: Progress = silent) -> list[dict[str, Any]]:
+    def resample(self, count: int, seed: int, progress: Progress = silent) -> list[dict[str, Any]]:
         """Kept, because the rows of a sweep share their fits."""
         if (count, seed) not in self._draws:
             rng, draws = np.random.default_rng(seed), []

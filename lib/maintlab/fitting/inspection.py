@@ -160,12 +160,12 @@ class InspectionFit(Fit):
         ]
         ranks = [[r["defect_rate"], r["detection"], f"{r['aic']:.2f}"] for r in self.ranking]
         return [
-            self._brief(),
+            self.brief(),
             [["Parameter", "Estimate", "95% interval"], *rows],
             [["Defect rate", "Detection", "AIC (lower is better)"], *ranks],
         ]
 
-    def _brief(self) -> str:
+    def brief(self) -> str:
         words = (
             f"Delay-time model, fitted to {count(self.inspections, 'inspection')} that found "
             f"{count(self.defects_found, 'defect')}, and {count(self.failures, 'failure')}."

@@ -11,7 +11,7 @@ from maintlab.fitting.likelihood import log_likelihood, maximise
 from maintlab.fitting.records import Records
 from maintlab.lifetimes import DISTRIBUTIONS, Lifetime, family_named
 from maintlab.numerics import FloatArray
-from maintlab.summary import Part
+from maintlab.summary import NOT_A_KEY, Part
 from maintlab.text import count, number
 from maintlab.validation import InputError
 
@@ -22,7 +22,7 @@ class LifetimeFit(Fit):
 
     failures: int
     censored: int
-    life: Lifetime = field(metadata={"key": False})
+    life: Lifetime = field(metadata=NOT_A_KEY)
     _records: Records
     _covariance: FloatArray
 
@@ -48,7 +48,7 @@ class LifetimeFit(Fit):
         read = f"{count(self.failures, 'failure')} and {count(self.censored, 'survivor')}"
         return f"{self.dist.capitalize()} life, fitted to {read}"
 
-    def _brief(self) -> str:
+    def brief(self) -> str:
         values = (f"{name} {number(value)}" for name, value in self.life.parameters.items())
         return f"{self._headline()}: {', '.join(values)}."
 

@@ -9,8 +9,9 @@ from typing import Any
 
 from maintlab import bundle
 from maintlab._version import __version__
-from maintlab.cases.case import Case, with_value
+from maintlab.cases.case import Case
 from maintlab.cases.sweep import Entry
+from maintlab.cases.tree import with_value
 from maintlab.decisions.outcomes import outcome
 from maintlab.numerics import Progress, silent
 from maintlab.reports.folder import OutputFolder, digest
@@ -33,7 +34,7 @@ def _job(
     for place, path in case.files.items():
         content, hashed = read(path)
         name = f"data/{hashed[:12]}/{file_stems([path.stem])[0]}{path.suffix[:6]}"
-        keys, files[name] = with_value(keys, (*place, "fit"), name), content
+        keys, files[name] = with_value(keys, place, name), content
     inputs = json.dumps(
         [__version__, read(bundle.NOTEBOOKS / template)[1], keys, case.notes], sort_keys=True
     )

@@ -6,17 +6,11 @@ from typing import Any
 from urllib.parse import quote
 
 from maintlab.cases.sweep import Entry
+from maintlab.decisions import headline
 from maintlab.decisions.outcomes import flat
-from maintlab.decisions.result import percent, rate_unit
+from maintlab.decisions.words import percent
 from maintlab.runner.html import render_page
 from maintlab.text import count, csv_text
-
-_DECISIONS = {
-    "redundancy": ("replace_at", "Replacement age"),
-    "inspection": ("interval", "Inspection interval"),
-    "schedule": ("total_cost", "Total cost"),
-    "grouping": ("cost_rate", "Cost rate"),
-}
 
 
 def _plot(done: Sequence[tuple[Entry, Mapping[str, Any]]]) -> str:
@@ -28,9 +22,8 @@ def _plot(done: Sequence[tuple[Entry, Mapping[str, Any]]]) -> str:
     cases = [entry.case for entry, _ in done if entry.case]
     panels: dict[str, list[float | None]] = {}
     if len({(case.model, case.time_unit, case.currency) for case in cases}) == 1:
-        case, (key, label) = cases[0], _DECISIONS[cases[0].model]
-        units = {"total_cost": case.currency, "cost_rate": rate_unit(case)}
-        panels[in_units(label, units.get(key, case.time_unit))] = [row[key] for _, row in done]
+        key, label, unit = headline(cases[0])
+        panels[in_units(label, unit)] = [row[key] for _, row in done]
     panels["Saving (%)"] = [100 * row["saving"] for _, row in done]
     columns = {
         key: [entry.inputs.get(key) for entry, _ in done]

@@ -33,12 +33,12 @@ class Report:
 
     def decision(self) -> None:
         """The title, the decision and its saving. A batch reads the result from this output."""
-        title, (first, *rest) = self.case.name or "Maintenance report", self.result._advice()
+        title, (first, *rest) = self.case.name or "Maintenance report", self.result.advice()
         if self.result.uncertainty:
-            rest.append(self.result._doubts(self.result.uncertainty))
+            rest.append(self.result.doubts(self.result.uncertainty))
         html = f'<h1>{escape(title)}</h1>\n<p class="decision">{escape(first)}</p>\n{as_html(rest)}'
         show_html(html, as_text([title, first, *rest]), {"maintlab": self.result.to_dict()})
-        weak = [fit._brief() for fit in self.case.fits.values() if getattr(fit, "unidentified", ())]
+        weak = [fit.brief() for fit in self.case.fits.values() if getattr(fit, "unidentified", ())]
         for note in (*self.case.notes, *weak):
             show_text(note, "note")
 
@@ -66,7 +66,7 @@ class Report:
 
     def fits(self) -> None:
         """Each fit with its plot, if the case has any."""
-        files = {fit: self.case.files[place].name for place, fit in self.case.fits.items()}
+        files = self.case.fitted_files()
         if files:
             show_html("<h2>The fit to the records</h2>", "The fit to the records")
         for position, (fit, name) in enumerate(files.items()):

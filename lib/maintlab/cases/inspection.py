@@ -1,0 +1,95 @@
+"""The keys and inputs of `model: inspection`."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from maintlab.cases.case import Case
+from maintlab.cases.keys import Section
+from maintlab.cases.sources import Sources
+from maintlab.cases.tree import COMMON, LIFE, Leaf, Shorthand, Tree, estimates, settings
+from maintlab.models.inspection import Objective, PerEvent, Plant, Ramp
+from maintlab.validation import InputError, check, within
+
+_RAMP = Shorthand(estimates("limit", "drop", "speed"))
+_PER_EVENT = estimates("failure", "inspection", "repair")
+KEYS: Tree = {
+    **COMMON,
+    "defect_rate": _RAMP,
+    "detection": _RAMP,
+    "delay": LIFE,
+    "downtime": _PER_EVENT,
+    "costs": _PER_EVENT,
+    "fit": Leaf.PATH,
+    "objective": Leaf.TEXT,
+    **settings("step", "interval"),
+}
+
+
+def _ramp(root: Section, key: str) -> Ramp:
+    if not isinstance(root.values.get(key), Mapping):
+        return Ramp(root.number(key))
+    own = root.section(key)
+    drop = own.number("drop", 0.0)
+    speed = own.number("speed") if drop else own.number("speed", 0.0)
+    return Ramp(own.number("limit"), drop, speed)
+
+
+def _per_event(own: Section) -> PerEvent:
+    return PerEvent(**{key: own.number(key) for key in _PER_EVENT})
+
+
+@dataclass(frozen=True, kw_only=True)
+class InspectionCase(Case):
+    """An `interval`, if given, is evaluated and not optimised."""
+
+    model = "inspection"
+    tree = KEYS
+    plant: Plant
+    objective: Objective
+    step: float | None
+    interval: float | None
+
+    @classmethod
+    def read_files(cls, keys: dict[str, Any], sources: Sources) -> dict[str, Any]:
+        """A maintenance log under `fit` gives the defect rate, the detection and the delay."""
+        root = Section(keys)
+        if "fit" not in root:
+            return keys
+        delay = root.section("delay", required=False)
+        clashes = [key for key in ("defect_rate", "detection") if key in root]
+        clashes += [f"delay.{key}" for key in delay.values if key != "dist"]
+        if clashes:
+            raise InputError(
+                f"{clashes[0]}: comes from the log that fit names; remove one of the two"
+            )
+        with within("fit: "):
+            fit = sources.fit((), keys["fit"], delay.text("dist", "exponential"), log=True)
+        if getattr(fit, "time_unit", None):
+            unit = root.text("time_unit", "days")
+            if unit.lower() not in ("d", "day", "days"):
+                raise InputError(f"time_unit: the log has dates, so give times in days, not {unit}")
+            keys = keys | {"time_unit": unit}
+        return {key: value for key, value in keys.items() if key != "fit"} | fit.parameters
+
+    @classmethod
+    def inputs(cls, root: Section) -> dict[str, Any]:
+        objective = root.choice("objective", ("downtime", "cost"), "downtime")
+        if objective == "cost" and "costs" not in root:
+            raise InputError(
+                "costs: the objective is cost, so add costs: {failure, inspection, repair}"
+            )
+        timed = "downtime" in root or objective == "downtime"
+        plant = Plant(
+            defect_rate=_ramp(root, "defect_rate"),
+            detection=_ramp(root, "detection"),
+            delay=root.life("delay"),
+            downtime=_per_event(root.section("downtime")) if timed else PerEvent(),
+            costs=_per_event(root.section("costs")) if "costs" in root else None,
+        )
+        interval = root.interval("interval", None)
+        if interval not in (None, math.inf):
+            check("interval", interval, positive=True)
+        step = root.positive("step", None)
+        return {"plant": plant, "objective": objective, "step": step, "interval": interval}

@@ -1,0 +1,56 @@
+"""The keys and inputs of `model: redundancy`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from maintlab.cases.case import Case
+from maintlab.cases.keys import Section
+from maintlab.cases.tree import COMMON, LIFE, Tree, estimates, settings
+from maintlab.models.redundancy import RedundantSystem, Repairs
+from maintlab.validation import InputError
+
+KEYS: Tree = {
+    **COMMON,
+    "life": LIFE,
+    "costs": estimates("acquisition", "preventive", "failure"),
+    **settings("units", "needed"),
+    "repairs": estimates("cost_growth", "life_factor"),
+}
+
+
+def _repairs(root: Section) -> Repairs | None:
+    if "repairs" not in root:
+        return None
+    wear = root.section("repairs")
+    repairs = Repairs(wear.number("cost_growth", 1.0), wear.number("life_factor", 1.0))
+    if repairs.cost_growth < 1 or repairs.life_factor > 1:
+        raise InputError(
+            "repairs: cost_growth must be 1 or more, and life_factor 1 or less; "
+            "repairs that keep getting cheaper or better are not modelled"
+        )
+    return repairs
+
+
+@dataclass(frozen=True, kw_only=True)
+class RedundancyCase(Case):
+    """With `choose_units`, the system's own number of units is only the least."""
+
+    model = "redundancy"
+    tree = KEYS
+    system: RedundantSystem
+    choose_units: bool
+
+    @classmethod
+    def inputs(cls, root: Section) -> dict[str, Any]:
+        costs = root.section("costs")
+        needed = root.whole("needed", 1)
+        system = RedundantSystem(
+            life=root.life("life"),
+            preventive_cost=costs.number("preventive"),
+            failure_cost=costs.number("failure"),
+            acquisition_cost=costs.number("acquisition", 0.0),
+            units=root.whole("units", needed),
+            needed=needed,
+            repairs=_repairs(root),
+        )
+        return {"system": system, "choose_units": "units" not in root}

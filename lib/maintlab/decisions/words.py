@@ -1,0 +1,61 @@
+"""Shares, times and money as a recommendation words them, in a case's own units."""
+
+import math
+from typing import Any
+
+from maintlab.cases.case import Case
+from maintlab.text import number
+
+
+def percent(share: float) -> str:
+    """A share as a percentage that never rounds a small gain to nothing."""
+    return f"{share:.1%}" if abs(share) >= 1e-3 or abs(share) < 1e-9 else f"{share:.3%}"
+
+
+def change(share: float, worse: str = "costs {} more") -> str:
+    """`saves 12.0%`, or for a negative saving, `costs 3.0% more`."""
+    return f"saves {percent(share)}" if share >= 0 else worse.format(percent(-share))
+
+
+def span(case: Case, time: float, digits: int = 4) -> str:
+    """`493 hours`."""
+    return "never" if time == math.inf else f"{number(time, digits)} {case.time_unit}".strip()
+
+
+def money(case: Case, amount: float) -> str:
+    """`1,200 EUR`."""
+    return f"{number(amount, 5)} {case.currency}".strip()
+
+
+def rate_unit(case: Case) -> str:
+    """`EUR per hour`, from the time unit `hours`."""
+    unit = case.time_unit or "unit time"
+    is_multiple = unit.startswith(("million", "thousand"))
+    is_symbol = len(unit) <= 3 and unit != "hrs"  # such as s or ms
+    if not is_multiple and not is_symbol:
+        unit = unit.removesuffix("s")
+    return f"{case.currency} per {unit.replace('s of ', ' ')}".strip()
+
+
+def money_rate(case: Case, rate: float) -> str:
+    """`3.46 EUR per hour`."""
+    return f"{number(rate, 5)} {rate_unit(case)}"
+
+
+def between(case: Case, ends: tuple[float, float]) -> str:
+    """`400 to 600 hours`, `400 hours to never`, or one value."""
+    low, high = ends
+    if number(low, 3) == number(high, 3):
+        return span(case, low, 3)
+    start = span(case, low, 3) if high == math.inf else number(low, 3)
+    return f"{start} to {span(case, high, 3)}"
+
+
+def confidence(case: Case, noun: str, best: tuple[float, float], spread: dict[str, Any]) -> str:
+    """The uncertainty of a best age or interval, in words."""
+    low, high = spread["saving"]
+    return (
+        f"With 95% confidence the best {noun} is {between(case, best)}, and this plan saves "
+        f"{percent(low)} to {percent(high)}. If the fit is right, any {noun} from "
+        f"{between(case, spread['within_1_percent'])} is within 1% of the best."
+    )
