@@ -1,19 +1,23 @@
 """The project's own promises: its layers, its public names, its pins and its wheel."""
 
 import ast
+import dataclasses
 import doctest
 import os
+import re
 import subprocess
 import sys
 import tomllib
 import zipfile
 
+import nbformat
 import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from ruamel.yaml import YAML
 
 import maintlab
+from maintlab.cases.models import MODELS
 from tests.helpers import ROOT, run
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
@@ -22,40 +26,95 @@ NEEDS = [
     *PROJECT["optional-dependencies"]["cluster"],
     *PROJECT["optional-dependencies"]["dev"],
 ]
-# Each may import only those before it.
-LAYERS = """_version bundle validation text numerics lifetimes models simulation summary tables figures fitting
-figures study cases decisions runner reports api course cli
-__init__ __main__"""
+# Each part may import only those before it.
+CORE = ["_version", "bundle", "validation", "text", "summary", "numerics", "lifetimes"]
+CORE += ["models", "simulation", "figures", "study"]
+TOOLS = ["_released", "tables", "fitting", "cases", "decisions", "runner", "reports", "api"]
+TOOLS += ["course", "cli", "__init__", "__main__"]
+PACKAGE = ROOT / "lib" / "maintlab"
 
 
-def imports(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+def imports(source):
+    for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
+def imports_in(part):
+    paths = [*PACKAGE.glob(f"{part}.py"), *PACKAGE.glob(f"{part}/**/*.py")]
+    return {name for path in paths for name in imports(path.read_text(encoding="utf-8"))}
+
+
+def part_of(name):
+    """The part of the package that an imported name comes from."""
+    first = name.split(".")[1]
+    if first in maintlab.__all__:
+        return getattr(getattr(maintlab, first), "__module__", "maintlab._version").split(".")[1]
+    return first
+
+
+def parts_of(names):
+    return {part_of(name) for name in names if name.startswith("maintlab.")}
+
+
+def code_of(path):
+    return "\n".join(c.source for c in nbformat.read(path, 4).cells if c.cell_type == "code")
+
+
 def test_imports_run_one_way():
-    order, package = LAYERS.split(), ROOT / "lib" / "maintlab"
-    for path in package.rglob("*.py"):
-        layer, names = path.relative_to(package).parts[0].removesuffix(".py"), list(imports(path))
-        own = {name.split(".")[1] for name in names if name.startswith("maintlab.")}
-        assert all(order.index(other) <= order.index(layer) for other in own & set(order)), path
-        if layer == "models":
-            assert own <= {"models", "lifetimes", "numerics", "validation"}, path
-            assert {name.split(".")[0] for name in names} <= {
-                "maintlab",
-                "numpy",
-                "scipy",
-                *sys.stdlib_module_names,
-            }
-        if (
-            layer == "simulation"
-        ):  # the models' inputs, which are classes, and none of their formulas
-            assert all(name.split(".")[-1][0].isupper() for name in names if ".models." in name), (
-                path
-            )
+    order = CORE + TOOLS
+    assert {path.stem for path in PACKAGE.iterdir()} - {"py", "__pycache__"} == set(order)
+    for position, part in enumerate(order):
+        assert parts_of(imports_in(part)) <= set(order[: position + 1]), part
+
+
+def test_the_core_starts_no_process():
+    for part in CORE:
+        libraries = {name.split(".")[0] for name in imports_in(part)}
+        assert not libraries & {"subprocess", "multiprocessing", "concurrent", "papermill"}
+
+
+def test_the_models_are_mathematics_and_the_simulations_share_none_of_it():
+    libraries = {name.split(".")[0] for name in imports_in("models")}
+    assert libraries <= {"maintlab", "numpy", "scipy", *sys.stdlib_module_names}
+    borrowed = [name.split(".")[-1] for name in imports_in("simulation") if ".models." in name]
+    assert borrowed and all(name[0].isupper() for name in borrowed)  # classes of inputs
+
+
+@pytest.mark.parametrize(
+    "path", sorted(ROOT.glob("notebooks/papers/*.ipynb")), ids=lambda p: p.stem
+)
+def test_a_papers_notebook_imports_only_the_core(path):
+    assert parts_of(imports(code_of(path))) <= set(CORE)
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*/*.ipynb")), ids=lambda p: p.stem)
+def test_a_shipped_notebook_uses_no_private_name(path):
+    assert not re.search(r"\._[a-z]|import _", code_of(path))
+
+
+def test_a_model_is_named_only_by_its_own_modules_and_one_list():
+    shared = [
+        path
+        for layer in ("cases", "decisions", "reports", "runner", "cli")
+        for path in (PACKAGE / layer).glob("*.py")
+        if path.stem not in MODELS
+    ]
+    naming = [
+        p.name for p in shared if re.search(r'[."](grouping|schedule)\b', p.read_text("utf-8"))
+    ]
+    assert naming == ["models.py"]
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_each_model_has_a_public_result_class_that_documents_its_keys(model):
+    name = f"{model.title()}Result"
+    assert name in maintlab.__all__
+    documented = getattr(maintlab, name).__doc__ + maintlab.Result.__doc__
+    for field in dataclasses.fields(getattr(maintlab, name)):
+        assert field.name in documented
 
 
 def test_a_small_case_loads_nothing_heavy():
@@ -74,7 +133,7 @@ def test_a_small_case_loads_nothing_heavy():
 def test_each_public_name_is_documented_and_its_examples_run(name):
     public = getattr(maintlab, name)
     assert f"`{name}" in (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    assert "Parameters\n" in public.__doc__ or name == "InputError"
+    assert re.search("(Parameters|Attributes)\n", public.__doc__) or name == "InputError"
     test = doctest.DocTestParser().get_doctest(public.__doc__, vars(maintlab).copy(), name, None, 0)
     assert not doctest.DocTestRunner().run(test).failed
 

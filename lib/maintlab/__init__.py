@@ -2,20 +2,42 @@
 
 `solve` answers a case, `optimal_age` does age replacement for arrays of assets, and `fit_lifetime`
 and `fit_inspections` estimate parameters from records. The names in `__all__` are kept from one
-release to the next. The subpackages serve the notebooks, and may change.
+release to the next, as is whatever a shipped notebook uses.
 """
 
+from typing import TYPE_CHECKING
+
+from maintlab import api
 from maintlab._version import __version__
 from maintlab.api import fit_inspections, fit_lifetime, plot_fit, solve
 from maintlab.lifetimes import Exponential, Gamma, Lognormal, Weibull
-from maintlab.models.redundancy import optimal_age
+from maintlab.models.redundancy import AgeReplacement, optimal_age
 from maintlab.validation import InputError
 
+if TYPE_CHECKING:  # for editors; a program loads each of these when it first asks for it
+    from maintlab.decisions.grouping import GroupingResult
+    from maintlab.decisions.inspection import InspectionResult
+    from maintlab.decisions.redundancy import RedundancyResult
+    from maintlab.decisions.result import Result
+    from maintlab.decisions.schedule import ScheduleResult
+    from maintlab.fitting.inspection import InspectionFit
+    from maintlab.fitting.lifetime import LifetimeFit
+else:
+    __getattr__ = api.public_class
+
 __all__ = [
+    "AgeReplacement",
     "Exponential",
     "Gamma",
+    "GroupingResult",
     "InputError",
+    "InspectionFit",
+    "InspectionResult",
+    "LifetimeFit",
     "Lognormal",
+    "RedundancyResult",
+    "Result",
+    "ScheduleResult",
     "Weibull",
     "__version__",
     "fit_inspections",

@@ -2,23 +2,40 @@
 
 import os
 from collections.abc import Mapping
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
+from maintlab.cases.models import MODELS
 from maintlab.validation import InputError, within
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+    from maintlab.decisions.result import Result
     from maintlab.fitting.inspection import InspectionFit
     from maintlab.fitting.lifetime import LifetimeFit
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
+_HOMES = {
+    "Result": "decisions.result",
+    "LifetimeFit": "fitting.lifetime",
+    "InspectionFit": "fitting.inspection",
+    **{f"{model.title()}Result": f"decisions.{model}" for model in MODELS},
+}
 
-def solve(case: FilePath | Mapping[str, Any]) -> Any:
+
+def public_class(name: str) -> Any:
+    """One of the public classes that `import maintlab` does not load."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'maintlab' has no attribute {name!r}")
+    return getattr(import_module(f"maintlab.{_HOMES[name]}"), name)
+
+
+def solve(case: FilePath | Mapping[str, Any]) -> "Result":
     """The recommendation for a case, as `maintlab solve` gives it.
 
     Parameters
@@ -29,9 +46,8 @@ def solve(case: FilePath | Mapping[str, Any]) -> Any:
 
     Returns
     -------
-    result
-        Frozen, with the model's result keys as attributes; "never" is `inf`. It prints as a
-        recommendation, and `to_dict()` gives strict JSON values, in which "never" is None.
+    Result
+        Of the model's own class, such as `RedundancyResult`, whose attributes are the result keys.
 
     Raises
     ------
@@ -88,9 +104,7 @@ def fit_lifetime(
 
     Returns
     -------
-    fit
-        With `life` (a `Weibull` or the like), `dist`, `parameters`, `intervals` (95%),
-        `log_likelihood`, `aic`, `ranking`, `failures`, `censored`, `notes` and `to_dict()`.
+    LifetimeFit
 
     Raises
     ------
@@ -137,10 +151,7 @@ def fit_inspections(
 
     Returns
     -------
-    fit
-        With `parameters` (`defect_rate`, `detection` and `delay`, as a case takes them),
-        `intervals` (95%), `unidentified`, `log_likelihood`, `aic`, `ranking`, `inspections`,
-        `defects_found`, `failures`, `time_unit`, `notes` and `to_dict()`.
+    InspectionFit
 
     Raises
     ------

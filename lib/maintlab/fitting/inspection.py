@@ -132,7 +132,21 @@ class _Model:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class InspectionFit(Fit):
-    """The result of `fit_inspections`, whose docstring lists the attributes."""
+    """The result of `fit_inspections`.
+
+    Attributes
+    ----------
+    parameters, intervals : dict
+        `defect_rate`, `detection` and `delay`, as a case takes them; and 95% intervals.
+    unidentified : tuple of str
+        The parameters for which very different values fit about as well.
+    log_likelihood, aic, ranking
+        How well it fits, and how well each of the four forms does.
+    inspections, defects_found, failures : int
+    time_unit : str or None
+        "days", if the log has dates.
+    notes : tuple of str
+    """
 
     unidentified: tuple[str, ...]
     inspections: int

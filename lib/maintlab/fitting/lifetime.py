@@ -18,7 +18,18 @@ from maintlab.validation import InputError
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class LifetimeFit(Fit):
-    """The result of `fit_lifetime`, whose docstring lists the attributes."""
+    """The result of `fit_lifetime`.
+
+    Attributes
+    ----------
+    life : Weibull, Exponential, Gamma or Lognormal
+    dist, parameters, intervals
+        The family's name, its estimates, and their 95% intervals.
+    log_likelihood, aic, ranking
+        How well it fits, and how well each family that was tried does.
+    failures, censored : int
+    notes : tuple of str
+    """
 
     failures: int
     censored: int

@@ -10,6 +10,7 @@ from maintlab.lifetimes import Weibull, as_lifetime
 from maintlab.models.redundancy.search import optimise_ages
 from maintlab.models.redundancy.system import RedundantSystem
 from maintlab.models.redundancy.weibull import weibull_age
+from maintlab.text import html_table, number
 from maintlab.validation import InputError, check
 
 
@@ -32,12 +33,11 @@ class AgeReplacement:
     run_to_failure_cost_rate: Any
 
     def _repr_html_(self) -> str:
-        rows = np.column_stack([np.ravel(values)[:20] for values in vars(self).values()])
-        cells = ("".join(f"<td>{x:.6g}</td>" for x in row).replace("inf", "never") for row in rows)
-        header = "".join(f"<th>{name}</th>" for name in vars(self))
+        first = np.column_stack([np.ravel(values)[:20] for values in vars(self).values()])
+        rows = [[number(value, 6) for value in asset] for asset in first]
         size = np.size(self.age)
-        more = f"<p>The first 20 of {size:,} assets.</p>" if size > 20 else ""
-        return f"<table><tr>{header}</tr><tr>{'</tr><tr>'.join(cells)}</tr></table>{more}"
+        caption = f"The first 20 of {size:,} assets." if size > 20 else ""
+        return html_table([list(vars(self)), *rows], caption)
 
 
 def optimal_age(
