@@ -26,6 +26,7 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/deptry lib notebooks
 
 NOTEBOOKS ?= notebooks/*/*.ipynb
 notebooks: $(READY)  ## Refresh the stored outputs
