@@ -11,7 +11,9 @@ def number(value: float, digits: int = 4) -> str:
     """`value` to so many significant digits, without an exponent at everyday sizes."""
     if value == 0 or not 1e-6 <= abs(value) < 1e15:
         return f"{value:.{digits}g}".replace("inf", "never")
-    text = f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+    magnitude = math.floor(math.log10(abs(value)))
+    decimals = max(digits - 1 - magnitude, 0)
+    text = f"{value:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 

@@ -6,7 +6,7 @@ says what it is, so that `007` can be a name and `1e-3` a number.
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
@@ -31,45 +31,59 @@ def _scalar(event: Any) -> Any:
     return None if event.value in ("", "~", "null", "Null", "NULL") else event.value
 
 
+class _Anchored(NamedTuple):
+    value: Any
+    size: int  # values, with its own aliases expanded
+    height: int
+
+
 class _Builder:
     """Builds from the parser's events, so that a limit stops it before the file is all read."""
 
     def __init__(self, stream: Iterator[Any]) -> None:
-        self.stream, self.values = stream, 0
-        self.anchors: dict[str, tuple[Any, int, int]] = {}  # a value, its size and its height
+        self.stream = stream
+        self.values = 0
+        self.anchors: dict[str, _Anchored] = {}
+
+    def _check_limits(self, line: int, depth: int) -> None:
+        if depth > MAX_DEPTH:
+            raise InputError(f"line {line}: nesting is over the limit of {MAX_DEPTH} levels")
+        if self.values > MAX_VALUES:
+            raise InputError(
+                f"line {line}: with aliases expanded, it is over the limit of {MAX_VALUES:,} values"
+            )
+
+    def _alias(self, name: str, line: int, depth: int) -> tuple[Any, int]:
+        if name not in self.anchors:
+            raise InputError(f"line {line}: the alias *{name} has no finished anchor before it")
+        anchored = self.anchors[name]
+        self.values += anchored.size
+        self._check_limits(line, depth + anchored.height)
+        return anchored.value, anchored.height
+
+    def _collection(self, start: Any, depth: int) -> tuple[Any, int]:
+        items, lines, height = [], [], 0
+        while not isinstance(event := next(self.stream), events.CollectionEndEvent):
+            item, levels = self.value(event, depth + 1)
+            items.append(item)
+            lines.append(event.start_mark.line + 1)
+            height = max(height, levels + 1)
+        is_mapping = isinstance(start, events.MappingStartEvent)
+        return _mapping(items, lines) if is_mapping else items, height
 
     def value(self, event: Any, depth: int = 0) -> tuple[Any, int]:
         """The value that starts at `event`, and how many levels it has."""
-        line, before, height = f"line {event.start_mark.line + 1}", self.values, 0
+        line, before = event.start_mark.line + 1, self.values
         self.values += 1
         if isinstance(event, events.AliasEvent):
-            if event.anchor not in self.anchors:
-                raise InputError(
-                    f"{line}: the alias *{event.anchor} has no finished anchor before it"
-                )
-            value, size, height = self.anchors[event.anchor]
-            self.values += size
-        if depth + height > MAX_DEPTH:
-            raise InputError(f"{line}: nesting is over the limit of {MAX_DEPTH} levels")
-        if self.values > MAX_VALUES:
-            raise InputError(
-                f"{line}: with aliases expanded, it is over the limit of {MAX_VALUES:,} values"
-            )
-        if isinstance(event, events.AliasEvent):
-            return value, height
+            return self._alias(event.anchor, line, depth)
+        self._check_limits(line, depth)
         if isinstance(event, events.ScalarEvent):
-            value = _scalar(event)
+            value, height = _scalar(event), 0
         else:
-            value, lines = [], []
-            while not isinstance(inner := next(self.stream), events.CollectionEndEvent):
-                item, levels = self.value(inner, depth + 1)
-                value.append(item)
-                lines.append(inner.start_mark.line + 1)
-                height = max(height, levels + 1)
-            if isinstance(event, events.MappingStartEvent):
-                value = _mapping(value, lines)
+            value, height = self._collection(event, depth)
         if event.anchor:
-            self.anchors[event.anchor] = value, self.values - before, height
+            self.anchors[event.anchor] = _Anchored(value, self.values - before, height)
         return value, height
 
 
@@ -98,15 +112,17 @@ def read_document(path: Path) -> tuple[dict[str, Any], str]:
     try:
         stream = iter(YAML(typ="base", pure=True).parse(text))
         starts = (event for event in stream if isinstance(event, events.NodeEvent))
-        documents = [value for event in starts if (value := _Builder(stream).value(event)[0])]
+        values = (_Builder(stream).value(event) for event in starts)
+        documents = [value for value, _ in values if value]
     except (YAMLError, AssertionError, ValueError, OverflowError) as error:
         if isinstance(error, InputError):
             raise
         marks = (getattr(error, name, None) for name in ("context_mark", "problem_mark"))
         lines = " to ".join(dict.fromkeys(str(mark.line + 1) for mark in marks if mark))
         problem = getattr(error, "problem", None) or str(error).partition("\n")[0]
+        where = f"line {lines}: " if lines else ""
         raise InputError(
-            f"{f'line {lines}: ' if lines else ''}broken YAML: {problem}; check the brackets, "
+            f"{where}broken YAML: {problem}; check the brackets, "
             "quotes and indentation, which must be spaces"
         ) from None
     if len(documents) != 1 or not isinstance(documents[0], dict):

@@ -5,6 +5,7 @@ import sys
 from argparse import ArgumentParser
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from maintlab._version import __version__
 from maintlab.cli import commands
@@ -15,14 +16,68 @@ _JSON = 'print strict JSON, in which "never" is null'
 _SWEEP = "a table with a name column and a column per dotted key: one case per row"
 
 
+def _command(subparsers: Any, run: Callable[..., int]) -> ArgumentParser:
+    """The parser of a command, which takes its name and its help from the function that runs it."""
+    own: ArgumentParser = subparsers.add_parser(
+        run.__name__, help=run.__doc__, description=run.__doc__, allow_abbrev=False
+    )
+    own.set_defaults(run=run)
+    return own
+
+
 def _table_options(command: ArgumentParser) -> None:
-    add = command.add_argument_group(
-        "tables (only needed when a message asks for one)"
-    ).add_argument
-    add("--decimal", choices=["point", "comma"], help="the decimal mark")
-    add("--dates", choices=["day-first", "month-first"], help="the order in 03/04/2020")
-    add("--encoding", metavar="NAME", help="the code page, such as cp1250")
-    add("--sheet", metavar="NAME", help="the sheet to read in a workbook")
+    group = command.add_argument_group("tables (only needed when a message asks for one)")
+    group.add_argument("--decimal", choices=["point", "comma"], help="the decimal mark")
+    group.add_argument(
+        "--dates", choices=["day-first", "month-first"], help="the order in 03/04/2020"
+    )
+    group.add_argument("--encoding", metavar="NAME", help="the code page, such as cp1250")
+    group.add_argument("--sheet", metavar="NAME", help="the sheet to read in a workbook")
+
+
+def _reproduce(command: ArgumentParser) -> None:
+    add = command.add_argument
+    papers = "wang_lin, bai_jia_cheng, siopa_garcao_silva or wang (default: all)"
+    add("papers", nargs="*", metavar="PAPER", help=papers)
+    add("--out", type=Path, default="build/study", metavar="DIR", help="default: %(default)s")
+    add("--course", action="store_true", help="also export the course, linked from the index")
+
+
+def _solve(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("case", type=Path, metavar="CASE.yaml", help="a case file; `maintlab init` gives examples")
+    add("--json", action="store_true", dest="as_json", help=_JSON)
+    add("--sweep", type=Path, metavar="TABLE", help=_SWEEP)
+    _table_options(command)
+
+
+def _fit(command: ArgumentParser) -> None:
+    add = command.add_argument
+    table = "lifetimes (time, event, entry, count), or a log (time or date, event, defects)"
+    families = "weibull, exponential, gamma or lognormal"
+    default = "the best by AIC; for a log's delay, exponential"
+    add("table", type=Path, metavar="TABLE", help=table)
+    add("--dist", metavar="NAME", help=f"{families} (default: {default})")
+    add("--json", action="store_true", dest="as_json", help=_JSON)
+    add("--plot", type=Path, metavar="FILE", help="draw the fit and the records, as .png or .svg")
+    _table_options(command)
+
+
+def _report(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("cases", type=Path, nargs="+", metavar="CASE.yaml", help="one or more case files")
+    add("--sweep", type=Path, metavar="TABLE", help=_SWEEP)
+    add("--out", type=Path, default="reports", metavar="DIR", help="default: %(default)s")
+    add("--workers", type=int, metavar="N", help="local processes (default: one per core, up to 8)")
+    add("--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler")
+    add("--timeout", type=float, default=900, metavar="SECONDS", help="per case (default: 900)")
+    _table_options(command)
+
+
+def _init(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("folder", type=Path, metavar="DIR", help="created if it is missing")
+    add("--student", action="store_true", help="leave the worked solutions out of the lessons")
 
 
 def _parser() -> ArgumentParser:
@@ -30,57 +85,11 @@ def _parser() -> ArgumentParser:
     parser = ArgumentParser("maintlab", description=about, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"maintlab {__version__}")
     subparsers = parser.add_subparsers(metavar="COMMAND")
-
-    def command(run: Callable[..., int], tables: bool = False) -> Callable[..., object]:
-        about = run.__doc__
-        own = subparsers.add_parser(run.__name__, help=about, description=about, allow_abbrev=False)
-        own.set_defaults(run=run)
-        if tables:
-            _table_options(own)
-        return own.add_argument
-
-    add = command(commands.reproduce)
-    add(
-        "papers",
-        nargs="*",
-        metavar="PAPER",
-        help="wang_lin, bai_jia_cheng, siopa_garcao_silva or wang (default: all)",
-    )
-    add("--out", type=Path, default="build/study", metavar="DIR", help="default: %(default)s")
-    add("--course", action="store_true", help="also export the course, linked from the index")
-
-    add = command(commands.solve, tables=True)
-    add("case", type=Path, metavar="CASE.yaml", help="a case file; `maintlab init` gives examples")
-    add("--json", action="store_true", dest="as_json", help=_JSON)
-    add("--sweep", type=Path, metavar="TABLE", help=_SWEEP)
-
-    add = command(commands.fit, tables=True)
-    add(
-        "table",
-        type=Path,
-        metavar="TABLE",
-        help="lifetimes (time, event, entry, count), or a log (time or date, event, defects)",
-    )
-    add(
-        "--dist",
-        metavar="NAME",
-        help="weibull, exponential, gamma or lognormal "
-        "(default: the best by AIC; for a log's delay, exponential)",
-    )
-    add("--json", action="store_true", dest="as_json", help=_JSON)
-    add("--plot", type=Path, metavar="FILE", help="draw the fit and the records, as .png or .svg")
-
-    add = command(commands.report, tables=True)
-    add("cases", type=Path, nargs="+", metavar="CASE.yaml", help="one or more case files")
-    add("--sweep", type=Path, metavar="TABLE", help=_SWEEP)
-    add("--out", type=Path, default="reports", metavar="DIR", help="default: %(default)s")
-    add("--workers", type=int, metavar="N", help="local processes (default: one per core, up to 8)")
-    add("--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler")
-    add("--timeout", type=float, default=900, metavar="SECONDS", help="per case (default: 900)")
-
-    add = command(commands.init)
-    add("folder", type=Path, metavar="DIR", help="created if it is missing")
-    add("--student", action="store_true", help="leave the worked solutions out of the lessons")
+    _reproduce(_command(subparsers, commands.reproduce))
+    _solve(_command(subparsers, commands.solve))
+    _fit(_command(subparsers, commands.fit))
+    _report(_command(subparsers, commands.report))
+    _init(_command(subparsers, commands.init))
     return parser
 
 

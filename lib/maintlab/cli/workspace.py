@@ -18,21 +18,18 @@ def for_students(content: bytes) -> bytes:
 
 def init(folder: Path, student: bool = False) -> tuple[list[Path], list[Path]]:
     """Copy what `folder` lacks. Returns the files written, and those that were there already."""
-    sources = {
-        Path("notebooks", p.parent.name, p.name): p for p in bundle.NOTEBOOKS.glob("*/*.ipynb")
-    }
-    sources |= {
-        "examples" / p.relative_to(bundle.EXAMPLES): p for p in bundle.EXAMPLES.rglob("*.*")
-    }
+    sources = {path.relative_to(bundle.ROOT): path for path in bundle.NOTEBOOKS.glob("*/*.ipynb")}
+    for path in bundle.EXAMPLES.rglob("*.*"):
+        sources["examples" / path.relative_to(bundle.EXAMPLES)] = path
     written, kept = [], []
     for name, source in sorted(sources.items()):
         target, content = folder / name, source.read_bytes()
         if target.exists() or target.is_symlink():
             kept.append(name)
             continue
-        write_file(
-            target, for_students(content) if student and source.suffix == ".ipynb" else content
-        )
+        if student and source.suffix == ".ipynb":
+            content = for_students(content)
+        write_file(target, content)
         written.append(name)
     return written, kept
 

@@ -14,12 +14,12 @@ from maintlab.models.schedule import System
 
 def block_diagram(ax: Axes, system: System) -> None:
     """The reliability block diagram: subsystems left to right, their components stacked."""
-    tallest, wire = max(map(len, system.subsystems.values())), {"color": GREY, "linewidth": 1}
+    tallest = max(map(len, system.subsystems.values()))
     for x, members in enumerate(system.subsystems.values()):
         heights = (len(members) - 1) / 2 - np.arange(len(members))
         for member, y in zip(members, heights, strict=True):
             xs = x + np.array([-0.5, -0.38, -0.38, 0.38, 0.38, 0.5])
-            ax.plot(xs, [0, 0, y, y, 0, 0], **wire)  # type: ignore[arg-type]
+            ax.plot(xs, [0, 0, y, y, 0, 0], color=GREY, linewidth=1)
             ax.add_patch(
                 Rectangle((x - 0.27, y - 0.33), 0.54, 0.66, fc="#e3f0f8", ec=COLOURS[0], zorder=3)
             )
@@ -66,9 +66,8 @@ def task_diagram(ax: Axes, plan: Mapping[str, Intervals], horizon: float) -> Non
     for row, own in enumerate(plan.values()):
         starts = np.arange(0, horizon * (1 + 1e-9), own.replace_every)
         every = min(own.inspect_every, own.replace_every)
-        checks = np.add.outer(
-            starts, np.arange(0, own.replace_every * (1 - 1e-9), every)[1:]
-        ).ravel()
+        within_span = np.arange(0, own.replace_every * (1 - 1e-9), every)[1:]
+        checks = np.add.outer(starts, within_span).ravel()
         checks = checks[checks <= horizon]
         ax.axhline(row, color="#d8d8d8", linewidth=1, zorder=0)
         ax.plot(checks, 0 * checks + row, "o", color=COLOURS[0], markersize=4, label="Inspection")

@@ -63,7 +63,8 @@ def renewal_timeline(ax: Axes, system: System, actions: Sequence[Action]) -> Non
     """One row per component, with a mark at each of its renewals."""
     row = {name: position for position, name in enumerate(system.names)}
     few = len(row) <= 40
-    times, rows = [action.time for action in actions], [row[action.component] for action in actions]
+    times = [action.time for action in actions]
+    rows = [row[action.component] for action in actions]
     ax.plot(times, rows, "D", markersize=6 if few else 2, clip_on=False)
     if few:
         ax.set_yticks(range(len(row)), [short(name) for name in row])
@@ -73,7 +74,8 @@ def renewal_timeline(ax: Axes, system: System, actions: Sequence[Action]) -> Non
 
 def tornado(ax: Axes, effects: Mapping[str, tuple[float, float]], base: float) -> None:
     """Bars from `base` to the result with each input 10% lower, and 10% higher."""
-    rows, (lower, higher) = np.arange(len(effects)), floats(list(effects.values())).T
+    rows = np.arange(len(effects))
+    lower, higher = floats(list(effects.values())).T
     ax.barh(rows - 0.19, lower - base, 0.38, base, label="Input 10% lower")
     ax.barh(
         rows + 0.19, higher - base, 0.38, base, label="Input 10% higher", hatch="///", ec="white"

@@ -37,7 +37,8 @@ def subplots(
 
 def log_axis(axis: Axis) -> None:
     """Make an axis logarithmic, with plain numbers as labels. Call it after plotting."""
-    axis.axes.set(**{f"{'x' if axis is axis.axes.xaxis else 'y'}scale": "log"})
+    set_scale = axis.axes.set_xscale if axis is axis.axes.xaxis else axis.axes.set_yscale
+    set_scale("log")
     low, high = axis.get_view_interval()
     steps = (1,) if high > 2000 * low else (1, 2, 5) if high > 6 * low else range(1, 10)
     axis.set_major_locator(LogLocator(subs=tuple(steps)))

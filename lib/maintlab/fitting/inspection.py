@@ -5,15 +5,15 @@ least-squares solver finds the maximum. A parameter whose interval runs to the e
 range is one that the log cannot identify.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
 from maintlab.fitting.fit import Z_95, Fit
-from maintlab.fitting.log import Log
+from maintlab.fitting.log import FOUND, QUARTERS, Log
 from maintlab.lifetimes import Lifetime, family_named
 from maintlab.models.inspection import Ramp
 from maintlab.numerics import FloatArray, Progress, floats, silent
@@ -24,6 +24,12 @@ from maintlab.validation import InputError
 _FORMS = {False: "constant", True: "varying"}
 
 
+class _Range(NamedTuple):
+    start: float
+    least: float
+    most: float
+
+
 class _Model:
     """One candidate. Its parameters are logarithms, except for each drop's share of its limit."""
 
@@ -31,16 +37,19 @@ class _Model:
         self.log, self.family, self.varying = log, family, varying
         usual = float(np.median(log.intervals))
         rate = log.counts.sum() / log.intervals.sum()
-        ranges = {"defect_rate": (rate, rate / 30, rate * 100), "detection": (0.7, 0.03, 1.0)}
-        table: dict[str, tuple[float, float, float]] = {}  # a start, the least and the most
+        levels = {
+            "defect_rate": _Range(rate, rate / 30, rate * 100),
+            "detection": _Range(0.7, 0.03, 1.0),
+        }
+        table: dict[str, _Range] = {}
         for key, varies in varying.items():
-            table[f"{key}.limit" if varies else key] = ranges[key]
+            table[f"{key}.limit" if varies else key] = levels[key]
             if varies:
-                table[f"{key}.drop_share"] = 0.5, 0, 1
-                table[f"{key}.speed"] = 1 / usual, 0.01 / usual, 30 / usual
-        for name in (field.name for field in fields(family)):
-            is_time = name not in ("shape", "sigma")
-            table[f"delay.{name}"] = (usual, usual / 100, usual * 300) if is_time else (1, 0.3, 8)
+                table[f"{key}.drop_share"] = _Range(0.5, 0, 1)
+                table[f"{key}.speed"] = _Range(1 / usual, 0.01 / usual, 30 / usual)
+        times, shapes = _Range(usual, usual / 100, usual * 300), _Range(1, 0.3, 8)
+        for name in family.parameter_names():
+            table[f"delay.{name}"] = shapes if name in ("shape", "sigma") else times
         self.names = list(table)
         self.linear = np.array([name.endswith("share") for name in table])
         values = floats(list(table.values())).T
@@ -57,19 +66,23 @@ class _Model:
         for key in filter(self.varying.get, self.varying):
             limit, share, speed = (values[f"{key}.{x}"] for x in ("limit", "drop_share", "speed"))
             keys[key] = {"limit": limit, "drop": limit * share, "speed": speed}
-        delay = {name[6:]: x for name, x in values.items() if name.startswith("delay.")}
+        delay = {name: values[f"delay.{name}"] for name in self.family.parameter_names()}
         return keys | {"delay": {"dist": self.family.dist, **delay}}
 
     def means(self, point: FloatArray) -> FloatArray:
-        *ramps, delay = self.keys(point).values()
-        rate, detection = (Ramp(**x) if isinstance(x, dict) else Ramp(x) for x in ramps)
-        return self.log.means(rate, detection, self.family(*list(delay.values())[1:]))
+        keys = self.keys(point)
+        rate, detection = (
+            Ramp(**keys[key]) if varies else Ramp(keys[key]) for key, varies in self.varying.items()
+        )
+        delay = self.family(*(keys["delay"][name] for name in self.family.parameter_names()))
+        return self.log.means(rate, detection, delay)
 
     def fit(
         self, counts: FloatArray, start: FloatArray, held: int | None = None, within: float = 1e-3
     ) -> tuple[FloatArray, float]:
         """The best point and its deviance (inf if unconverged), with any parameter `held`."""
-        point, free = np.clip(start, self.low, self.high), np.arange(len(start)) != held
+        point = np.clip(start, self.low, self.high)
+        free = np.arange(len(start)) != held
 
         def residuals(values: FloatArray) -> FloatArray:
             point[free] = values + shift
@@ -101,7 +114,8 @@ class _Model:
 
     def limit(self, best: FloatArray, deviance: float, which: int, step: float) -> float:
         """Where the profile deviance has risen by 1.96², going from `best` by `step`."""
-        counts, edge = self.log.counts[self.log.seen], (self.high if step > 0 else self.low)[which]
+        counts = self.log.counts[self.log.seen]
+        edge = self.high[which] if step > 0 else self.low[which]
         inside = best.copy()
 
         def excess(value: float) -> float:
@@ -192,6 +206,51 @@ class InspectionFit(Fit):
         return words + (" Times are in days." if self.time_unit else "")
 
 
+class _Candidate(NamedTuple):
+    model: _Model
+    point: FloatArray
+    deviance: float
+    log_likelihood: float
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.point) - 2 * self.log_likelihood
+
+
+def _widened(constant: _Candidate, model: _Model) -> FloatArray:
+    """The constant fit as a point of a wider `model`, which can then never fit worse."""
+    known = dict(zip(constant.model.names, constant.point, strict=True))
+    no_drop = np.where(model.linear, 0.0, model.start)
+    pairs = zip(model.names, no_drop, strict=True)
+    return floats([known.get(name.removesuffix(".limit"), value) for name, value in pairs])
+
+
+def _candidates(log: Log, family: type[Lifetime], progress: Progress) -> list[_Candidate]:
+    """The four forms, fitted, with the lowest AIC first."""
+    counts = log.counts[log.seen]
+    terms = scipy.special.xlogy(counts, counts) - counts - scipy.special.gammaln(counts + 1)
+    saturated = float(terms.sum())
+    fits: list[_Candidate] = []
+    for done, (rate, detection) in enumerate(product([False, True], repeat=2)):
+        progress("Fitting four models", done / 4)
+        model = _Model(log, family, {"defect_rate": rate, "detection": detection})
+        starts = [model.start, _widened(fits[0], model)] if fits else [model.start]
+        for_each_start = (model.fit(counts, start) for start in starts)
+        point, deviance = min(for_each_start, key=lambda fit: fit[1])
+        fits.append(_Candidate(model, point, deviance, saturated - deviance / 2))
+    return sorted(fits, key=lambda fit: fit.aic)
+
+
+def _unidentified(model: _Model, low: FloatArray, high: FloatArray) -> tuple[str, ...]:
+    """The parameters whose interval reaches an arbitrary edge of its range, or is very wide."""
+    natural_top = model.linear | (model.high == 0)  # perfect detection is a real possibility
+    open_below = (low <= model.low) & ~model.linear
+    open_above = (high >= model.high) & ~natural_top
+    widest = np.where(model.linear, 0.8, np.log(np.where(natural_top, 2.5, 10)))
+    vague = open_below | open_above | (high - low > widest)
+    return tuple(np.array(model.names)[vague].tolist())
+
+
 def fit_log(
     log: Log,
     dist: str = "exponential",
@@ -200,25 +259,8 @@ def fit_log(
     progress: Progress = silent,
 ) -> InspectionFit:
     """The best by AIC of constant or varying defect rate and detection, with a delay of `dist`."""
-    counts, family = log.counts[log.seen], family_named(dist)
-    fits: list[tuple[float, _Model, FloatArray, float]] = []
-    perfect = float(
-        (scipy.special.xlogy(counts, counts) - counts - scipy.special.gammaln(counts + 1)).sum()
-    )
-    for done, (rate, detection) in enumerate(product([False, True], repeat=2)):
-        progress("Fitting four models", done / 4)
-        model = _Model(log, family, {"defect_rate": rate, "detection": detection})
-        starts = [model.start]
-        if fits:  # also from the constant fit, so that a wider model never fits worse
-            known = dict(zip(fits[0][1].names, fits[0][2], strict=True))
-            flat = np.where(model.linear, 0.0, model.start)
-            pairs = zip(model.names, flat, strict=True)
-            starts.append(floats([known.get(name.removesuffix(".limit"), x) for name, x in pairs]))
-        tries = [model.fit(counts, start) for start in starts]
-        point, deviance = min(tries, key=lambda fit: fit[1])
-        fits.append((deviance - 2 * perfect + 2 * len(point), model, point, deviance))
-    fits.sort(key=lambda fit: fit[0])
-    aic, model, point, deviance = fits[0]
+    fits = _candidates(log, family_named(dist), progress)
+    model, point, deviance, log_likelihood = fits[0]
     if deviance == np.inf:
         raise InputError("the fit to this log does not converge; check its times and events")
     covariance, ends = model.covariance(point), np.empty((2, len(point)))
@@ -226,25 +268,23 @@ def fit_log(
         progress("Finding the intervals", which / len(point))
         step = min(Z_95 * np.sqrt(variance), 0.7)
         ends[:, which] = [model.limit(point, deviance, which, sense * step) for sense in (-1, 1)]
-    natural_top = model.linear | (model.high == 0)  # perfect detection is a real possibility
-    open_ended = ((ends[0] <= model.low) & ~model.linear) | ((ends[1] >= model.high) & ~natural_top)
-    widest = np.where(model.linear, 0.8, np.log(np.where(natural_top, 2.5, 10)))
-    open_ended |= ends[1] - ends[0] > widest
-    if deviance > len(counts) + 6 * np.sqrt(2 * len(counts)) + 0.2 * len(counts):
+    cells = log.seen.sum()
+    if deviance > cells + 6 * np.sqrt(2 * cells) + 0.2 * cells:
         notes += ("The counts vary more than the model allows, so the intervals are too narrow.",)
     low, high = map(model.natural, ends)
     return InspectionFit(
         parameters=model.keys(point),
         intervals={name: (low[name], high[name]) for name in model.names},
-        log_likelihood=perfect - deviance / 2,
-        aic=aic,
+        log_likelihood=log_likelihood,
+        aic=fits[0].aic,
         ranking=tuple(
-            {k: _FORMS[v] for k, v in m.varying.items()} | {"aic": a} for a, m, _, _ in fits
+            {key: _FORMS[varies] for key, varies in fit.model.varying.items()} | {"aic": fit.aic}
+            for fit in fits
         ),
-        unidentified=tuple(np.array(model.names)[open_ended].tolist()),
+        unidentified=_unidentified(model, *ends),
         inspections=len(log.intervals),
-        defects_found=int(log.counts[:, 4].sum()),
-        failures=int(log.counts[:, :4].sum()),
+        defects_found=int(log.counts[:, FOUND].sum()),
+        failures=int(log.counts[:, QUARTERS].sum()),
         time_unit=time_unit,
         notes=notes,
         _model=model,

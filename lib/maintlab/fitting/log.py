@@ -17,6 +17,7 @@ from maintlab.numerics import FloatArray, floats, gauss
 from maintlab.validation import InputError
 
 MAX_INSPECTIONS = 5000
+QUARTERS, FOUND = slice(4), 4  # the columns of `Log.counts`
 _HISTORY = 30  # inspections assumed before a log that opens on a plant already in service
 
 
@@ -58,16 +59,16 @@ class Log:
         # A failure on the day of an inspection is taken to come before it.
         quarter = np.searchsorted(edges[:, 1:].ravel(), np.maximum(failures - start, 1e-9 * usual))
         counts, seen = np.zeros((len(edges), 5)), np.zeros((len(edges), 5), dtype=bool)
-        counts[:, :4] = np.bincount(quarter, minlength=4 * len(edges)).reshape(-1, 4)
-        counts[earlier : earlier + len(found), 4] = found
-        seen[earlier:, :4] = np.diff(edges[earlier:]) > 0
-        seen[earlier : earlier + len(found), 4] = True
+        counts[:, QUARTERS] = np.bincount(quarter, minlength=4 * len(edges)).reshape(-1, 4)
+        counts[earlier : earlier + len(found), FOUND] = found
+        seen[earlier:, QUARTERS] = np.diff(edges[earlier:]) > 0
+        seen[earlier : earlier + len(found), FOUND] = True
         return cls(edges, counts, seen)
 
     @cached_property
     def intervals(self) -> FloatArray:
         """The length of each interval that ended in a logged inspection."""
-        return floats((self.edges[:, 4] - self.edges[:, 0])[self.seen[:, 4]])
+        return floats((self.edges[:, 4] - self.edges[:, 0])[self.seen[:, FOUND]])
 
     @cached_property
     def _nodes(self) -> tuple[FloatArray, FloatArray]:
@@ -86,8 +87,8 @@ class Log:
             age = self.edges[lag:, :, None] - born[:, None]
             surviving, chance = delay.sf(age), detection(age[:, 4])
             alive = np.vecdot(surviving, hidden[:, None])
-            means[lag:, :4] += alive[:, :4] - alive[:, 1:]
-            means[lag:, 4] += np.vecdot(hidden * chance, surviving[:, 4])
+            means[lag:, QUARTERS] += alive[:, :4] - alive[:, 1:]
+            means[lag:, FOUND] += np.vecdot(hidden * chance, surviving[:, 4])
             hidden, born = (hidden * (1 - chance))[:-1], born[:-1]
             if np.vdot(hidden, surviving[:-1, 4]) < 1e-7 * arrivals:
                 break

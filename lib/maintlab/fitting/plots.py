@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from maintlab.figures.style import COLOURS, in_units, literal, log_axis, subplots
 from maintlab.fitting.inspection import InspectionFit
 from maintlab.fitting.lifetime import LifetimeFit
+from maintlab.fitting.log import FOUND, QUARTERS
 from maintlab.numerics import floats
 from maintlab.validation import InputError
 
@@ -38,17 +39,16 @@ def _probability_plot(ax: Axes, fit: LifetimeFit) -> None:
 def _counts_plot(ax: Axes, fit: InspectionFit) -> None:
     """Running totals of the log, against what the fit expects. A bend is a trend that it lacks."""
     log = fit._model.log
-    means, rows = np.zeros(log.counts.shape), log.seen.any(axis=1)
+    means = np.zeros(log.counts.shape)
     means[log.seen] = fit._model.means(fit._point)
-    for name, columns, colour in (
-        ("Defects found", [4], COLOURS[0]),
-        ("Failures", [0, 1, 2, 3], COLOURS[1]),
-    ):
-        logged, fitted = (x[rows][:, columns].sum(axis=1).cumsum() for x in (log.counts, means))
-        ax.step(log.edges[rows, 4], logged, where="post", color=colour, label=f"{name}, logged")
-        ax.plot(
-            log.edges[rows, 4], fitted, "--", color=colour, linewidth=1, label=f"{name}, fitted"
-        )
+    rows = log.seen.any(axis=1)
+    dates = log.edges[rows, -1]
+    series: dict[str, slice | list[int]] = {"Defects found": [FOUND], "Failures": QUARTERS}
+    for (name, columns), colour in zip(series.items(), COLOURS, strict=False):
+        logged = log.counts[rows][:, columns].sum(axis=1).cumsum()
+        fitted = means[rows][:, columns].sum(axis=1).cumsum()
+        ax.step(dates, logged, where="post", color=colour, label=f"{name}, logged")
+        ax.plot(dates, fitted, "--", color=colour, linewidth=1, label=f"{name}, fitted")
     ax.set_ylabel("Running total")
 
 

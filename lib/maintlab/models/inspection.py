@@ -92,14 +92,16 @@ class InspectionPlan:
 
 def _waits(plant: Plant, interval: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Nodes for the wait until the next inspection, and the defects that each node stands for."""
-    span, fading = interval[:, None], np.array([2.0, 8.0, 24.0])
+    span = interval[:, None]
+    fading = np.array([2.0, 8.0, 24.0])  # time constants after which a ramp needs a new panel
     cuts = [span * np.r_[0, 4.0 ** -np.arange(7)], plant.delay_landmarks % span]
     if plant.defect_rate.drop and plant.defect_rate.speed:
         cuts.append(np.maximum(span - fading / plant.defect_rate.speed, 0))
     if plant.detection.drop and plant.detection.speed:
         cuts.append(np.minimum(fading / plant.detection.speed, span))
     edges = np.sort(np.hstack(cuts))
-    wait, weights = (x.reshape(len(span), -1) for x in gauss(edges[:, :-1], edges[:, 1:], 8))
+    nodes, weights = gauss(edges[:, :-1], edges[:, 1:], 8)
+    wait, weights = nodes.reshape(len(span), -1), weights.reshape(len(span), -1)
     return wait, weights * plant.defect_rate(span - wait)
 
 
@@ -112,10 +114,12 @@ def expected_counts(
     wait, hidden = _waits(plant, spans)  # `hidden`: defects that no inspection has found so far
     arrivals = hidden.sum(axis=1)
     failures, found = np.zeros((2, len(spans)))
-    rows, alive, met = np.arange(len(spans)), np.ones_like(wait), 0
-    while len(rows) and met < (number or MAX_INSPECTIONS_MET):
+    rows = np.arange(len(spans))  # the intervals whose series has not converged yet
+    alive = np.ones_like(wait)
+    met, most = 0, number or MAX_INSPECTIONS_MET
+    while len(rows) and met < most:
         # A block of inspections at a time, as many as keep the arrays in the processor's cache.
-        block = min(max(16_000 // wait.size, 1), 20 + met, (number or MAX_INSPECTIONS_MET) - met)
+        block = min(max(16_000 // wait.size, 1), 20 + met, most - met)
         age = wait + np.arange(met, met + block)[:, None, None] * spans[rows, None]
         surviving, detection = plant.delay.sf(age), plant.detection(age)
         unseen = np.empty((block + 1, *wait.shape))
@@ -204,8 +208,10 @@ def _scan(plant: Plant, objective: Objective, step: float | None) -> tuple[Float
     intervals = values = np.empty(0)
     shortest = max(typical / 30, least)
     while True:
-        grid = np.geomspace(shortest, longest, 2 + int(6 * np.log10(longest / shortest)))[:-1]
-        intervals, values = np.r_[grid, intervals], np.r_[rate(plant, grid, objective), values]
+        points = 2 + int(6 * np.log10(longest / shortest))
+        grid = np.geomspace(shortest, longest, points)[:-1]
+        intervals = np.r_[grid, intervals]
+        values = np.r_[rate(plant, grid, objective), values]
         if values[0] > values[1] or shortest <= least:
             return intervals, values
         shortest, longest = max(shortest / 4, least), shortest
@@ -224,7 +230,8 @@ def optimise(
     padded = np.r_[np.inf, values, np.inf]
     dips = np.flatnonzero((values <= padded[:-2]) & (values <= padded[2:]))
     dips = dips[np.argsort(values[dips])][:3]
-    lower, upper = grid[np.maximum(dips - 1, 0)], grid[np.minimum(dips + 1, len(grid) - 1)]
+    lower = grid[np.maximum(dips - 1, 0)]
+    upper = grid[np.minimum(dips + 1, len(grid) - 1)]
     bottoms = local_minima(lambda x: rate(plant, x, objective), lower, grid[dips], upper)
     candidates = np.r_[bottoms, grid[dips]]
     if step:

@@ -21,12 +21,10 @@ def file_stems(names: Iterable[str]) -> list[str]:
         clean = re.sub(r"[^\w ,.()+-]+|\.{2,}", "_", unicodedata.normalize("NFC", name))
         clean = clean.encode()[:120].decode(errors="ignore").lstrip(" ._+-").rstrip(" .") or "case"
         stem, copy = clean, 0
-        if (
-            clean != name
-            or _folded(clean).partition(".")[0].rstrip() in _RESERVED
-            or _folded(clean) in taken
-        ):
-            stem = clean = f"{clean.replace('.', '_')}-{digest(name.encode(errors='replace'))[:6]}"
+        reserved = _folded(clean).partition(".")[0].rstrip() in _RESERVED
+        if clean != name or reserved or _folded(clean) in taken:
+            short_hash = digest(name.encode(errors="replace"))[:6]
+            stem = clean = f"{clean.replace('.', '_')}-{short_hash}"
         while _folded(stem) in taken:  # the very same name again
             copy += 1
             stem = f"{clean}-{copy + 1}"

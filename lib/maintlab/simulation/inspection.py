@@ -23,7 +23,8 @@ def simulate_log(
     plant: Plant, inspections: FloatArray, seed: int = 0
 ) -> tuple[IntArray, FloatArray]:
     """A plant that is new at time 0: the defects found at each inspection, and failure times."""
-    rng, starts = np.random.default_rng(seed), np.r_[0, inspections[:-1]]
+    rng = np.random.default_rng(seed)
+    starts = np.r_[0, inspections[:-1]]
     due, since = _arrivals(plant, inspections - starts, rng)
     born = starts[due] + since
     fails = born + plant.delay.sample(rng, len(born))
@@ -55,7 +56,8 @@ def simulate(
         seen[hidden] = rng.random(len(hidden)) < plant.detection(age[hidden])
         age[hidden] += interval
         hidden = hidden[~seen[hidden] & (age[hidden] < delay[hidden])]
-    found, failures = (np.bincount(origin[which], minlength=runs) for which in (seen, ~seen))
+    found = np.bincount(origin[seen], minlength=runs)
+    failures = np.bincount(origin[~seen], minlength=runs)
     amounts = each.inspection + each.repair * found + each.failure * failures
     lengths = interval + plant.downtime.inspection + plant.downtime.repair * found
     return Estimate.ratio(np.asarray(amounts, dtype=float), np.asarray(lengths, dtype=float))

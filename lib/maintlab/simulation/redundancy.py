@@ -13,7 +13,8 @@ def simulate(
 ) -> Estimate:
     """The cost rate of renewing every unit at each of `ages` in turn, or when the system fails."""
     rng, repairs = np.random.default_rng(seed), system.repairs or Repairs()
-    cost, uptime = np.full(runs, float(system.units * system.acquisition_cost)), np.zeros(runs)
+    cost = np.full(runs, float(system.units * system.acquisition_cost))
+    uptime = np.zeros(runs)
     price, vigour = system.preventive_cost, 1.0
     for age in ages:
         lives = vigour * system.life.sample(rng, (runs, system.units))

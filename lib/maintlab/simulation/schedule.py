@@ -16,9 +16,11 @@ def simulate(
     seed: int = 0,
 ) -> list[Estimate]:
     """The share of missions in which the system is up just before each of the rising `times`."""
-    rng, parts = np.random.default_rng(seed), {part.name: part for part in system.components}
+    rng = np.random.default_rng(seed)
+    parts = {part.name: part for part in system.components}
     fails = {name: part.life.sample(rng, runs) - part.age for name, part in parts.items()}
-    pending, estimates = sorted(actions, key=lambda action: -action.time), []
+    pending = sorted(actions, key=lambda action: -action.time)
+    estimates = []
     for time in times:
         while pending and pending[-1].time < time:
             done = pending.pop()

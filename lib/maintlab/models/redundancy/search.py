@@ -60,17 +60,18 @@ def _dinkelbach(
     system: RedundantSystem, cycles: int, fixed: FloatArray, to_beat: float = np.inf
 ) -> FloatArray:
     """The ages, after the `fixed` ones, of the best plan with at most `cycles` cycles."""
-    preventive, life = (values[len(fixed) :] for values in system.wear(cycles))
-    ages, rate = np.r_[fixed, np.full(len(life), np.inf)], np.inf
+    free = slice(len(fixed), None)
+    preventive, life = system.wear(cycles)
+    penalty, life = system.failure_cost - preventive[free], life[free]
+    ages = np.r_[fixed, np.full(len(life), np.inf)]
+    rate = np.inf
     for _ in range(100):
         rates = cycle_rates(system, ages)
-        last = len(fixed) + int(rates[len(fixed) :].argmin())
+        last = len(fixed) + int(rates[free].argmin())
         if rates[last] > rate * (1 - 1e-14):
             break
         rate = min(rates[last], to_beat)
-        ages[len(fixed) :] = life * _best_ages(
-            system, system.failure_cost - preventive, rate * life
-        )
+        ages[free] = life * _best_ages(system, penalty, rate * life)
     return floats(ages[: last + 1])
 
 
@@ -117,7 +118,8 @@ def optimise_ages(system: RedundantSystem, to_beat: float = np.inf) -> Redundanc
         run_to_failure_cost_rate=float(cycle_rates(system, np.full(cycles, np.inf)).min()),
         on_bound=("cycles",) if len(ages) == MAX_CYCLES else (),
     )
-    if system.repairs is None or (limit := _endless(system)) is None:
+    limit = _endless(system) if system.repairs else None
+    if limit is None:
         return plan
     unplanned = min(plan.run_to_failure_cost_rate, limit.run_to_failure_cost_rate)
     best = limit if limit.cost_rate < plan.cost_rate * (1 - 1e-12) else plan
@@ -142,12 +144,12 @@ def _rate_floor(system: RedundantSystem) -> float:
 def optimise(system: RedundantSystem) -> RedundancyPlan:
     """The best plan over every number of units from `system.needed` up."""
     best = optimise_ages(replace(system, units=system.needed))
-    for units in range(system.needed + 1, min(system.needed + MAX_SPARES, MAX_UNITS) + 1):
+    most = min(system.needed + MAX_SPARES, MAX_UNITS)
+    for units in range(system.needed + 1, most + 1):
         larger = replace(system, units=units)
         if _rate_floor(larger) >= best.cost_rate:
             return best
         plan = optimise_ages(larger, to_beat=best.cost_rate)
         if plan.cost_rate < best.cost_rate * (1 - 1e-12):
             best = plan
-    at_limit = best.units == min(system.needed + MAX_SPARES, MAX_UNITS)
-    return replace(best, on_bound=(*best.on_bound, "units")) if at_limit else best
+    return replace(best, on_bound=(*best.on_bound, "units")) if best.units == most else best
