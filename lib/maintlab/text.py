@@ -17,6 +17,11 @@ def number(value: float, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def in_full(value: float) -> str:
+    """`value` with every digit that it has, for a number that must not be rounded."""
+    return repr(float(value)).removesuffix(".0").replace("inf", "never")
+
+
 def count(amount: int, noun: str) -> str:
     """`1 failure`, `2 failures`."""
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"

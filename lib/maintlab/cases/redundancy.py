@@ -23,7 +23,7 @@ def _repairs(root: Section) -> Repairs | None:
         return None
     wear = root.section("repairs")
     repairs = Repairs(wear.number("cost_growth", 1.0), wear.number("life_factor", 1.0))
-    if repairs.cost_growth < 1 or repairs.life_factor > 1:
+    if repairs.improving:
         raise InputError(
             "repairs: cost_growth must be 1 or more, and life_factor 1 or less; "
             "repairs that keep getting cheaper or better are not modelled"

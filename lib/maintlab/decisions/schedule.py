@@ -12,22 +12,17 @@ from maintlab.decisions.uncertainty import ranges, resampled
 from maintlab.decisions.words import change, money, span
 from maintlab.models import schedule
 from maintlab.models.schedule import Action
+from maintlab.models.schedule.rounding import printable
 from maintlab.models.schedule.system import MAX_ACTIONS
 from maintlab.numerics import Progress
 from maintlab.summary import NOT_A_KEY, Part
-from maintlab.text import count, number
+from maintlab.text import count, in_full, number
 from maintlab.validation import InputError
 
 
 def lowest_reliability(case: ScheduleCase, actions: Iterable[Action]) -> float:
     """How low the plan lets reliability fall, if the truth is `case`."""
     return schedule.evaluate(case.system, actions).lowest_reliability
-
-
-def _no_later(time: float) -> str:
-    """A time to five digits, rounded down: acting late would break the floor."""
-    unit = 10.0 ** (math.floor(math.log10(time)) - 4) if time else 1
-    return number(math.floor(time / unit + 1e-9) * unit, 5)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -75,7 +70,7 @@ class ScheduleResult(Result):
     def advice(self) -> list[Part]:
         case, system = self.case, self.case.system
         mission = span(case, system.mission) if case.time_unit else "the whole mission"
-        holds = f"stays at or above {system.min_reliability:g} for {mission}"
+        holds = f"stays at or above {in_full(system.min_reliability)} for {mission}"
         if not self.actions:
             return [
                 f"Renew nothing: reliability {holds}.",
@@ -88,12 +83,12 @@ class ScheduleResult(Result):
         )
         unit = f" ({case.time_unit})" if case.time_unit else ""
         if self.periods:
-            rows = [[name, number(period, 8)] for name, period in self.periods.items()]
+            rows = [[name, in_full(period)] for name, period in self.periods.items()]
             table = [["Component", f"Renew every{unit}"], *rows]
         else:
             table = [
                 [f"At time{unit}", "Renew"],
-                *([_no_later(a.time), a.component] for a in self.actions),
+                *([in_full(a.time), a.component] for a in self.actions),
             ]
         return [
             f"Make {count(len(self.actions), 'renewal')}, for {money(case, self.total_cost)} "
@@ -147,7 +142,7 @@ def decide(case: ScheduleCase, progress: Progress) -> ScheduleResult:
     if case.method == "periodic":
         plan = schedule.best_periodic(system, case.step or 1, case.time_limit, progress)
     elif case.method == "paper" and rule:
-        plan = rule
+        plan = rule if case.step else printable(system, rule)
     else:
         starts = [rule] if rule else []
         if overhauled <= MAX_ACTIONS:

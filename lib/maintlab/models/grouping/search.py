@@ -109,6 +109,34 @@ def _descend(table: CostTable, plan: IntArray, base: int) -> tuple[float, IntArr
     return float(own.sum(dtype=float) + _largest_setups(table, plan).mean() / base), plan * base
 
 
+def _cheaper_beyond(table: CostTable, best: GroupPlan, span: float, longest: float) -> bool:
+    """Whether the components that are replaced every `span` would gain by passing the bound."""
+    stretched = span * (longest // span + 1)  # a multiple, so that the dates still line up
+    plan = [
+        replace(own, replace_every=stretched) if own.replace_every == span else own
+        for own in best.intervals
+    ]
+    try:
+        return evaluate(table.components, plan).cost_rate < best.cost_rate
+    except InputError:  # its calendar is too long to list
+        return False
+
+
+def _on_bound(table: CostTable, best: GroupPlan) -> tuple[str, ...]:
+    """The components whose intervals the grid, and not the costs, may have set."""
+    longest = table.step * table.rates.shape[1]
+    shortest = min(min(own.inspect_every, own.replace_every) for own in best.intervals)
+    # One more round of the plan's shortest interval would take a span above this past the bound.
+    last = max(longest + table.step / 2 - shortest, 0.8 * longest)
+    spans = {own.replace_every for own in best.intervals}
+    held = {span for span in spans if span > last or _cheaper_beyond(table, best, span, longest)}
+    return tuple(
+        part.name
+        for part, own in zip(table.components, best.intervals, strict=True)
+        if own.replace_every in held or min(own.inspect_every, own.replace_every) < 1.5 * table.step
+    )
+
+
 def optimise(table: CostTable, progress: Progress = silent) -> GroupPlan:
     """The best plan found, and the components whose intervals sit on the edge of the grid."""
     progress("Searching plans", 0)
@@ -123,13 +151,4 @@ def optimise(table: CostTable, progress: Progress = silent) -> GroupPlan:
     with suppress(InputError):  # the components' own optima may have no calendar of a usable size
         apart = evaluate(table.components, table.intervals(_ungrouped(table)))
         best = min(best, apart, key=lambda plan: plan.cost_rate)
-    # A span is on the bound if one more round of the plan's shortest interval would pass it.
-    shortest = min(min(own.inspect_every, own.replace_every) for own in best.intervals)
-    first, last = table.step * 1.5, table.step * (table.rates.shape[1] + 0.5) - shortest
-    last = max(last, 0.8 * table.step * table.rates.shape[1])
-    on_bound = [
-        part.name
-        for part, own in zip(table.components, best.intervals, strict=True)
-        if own.replace_every > last or min(own.inspect_every, own.replace_every) < first
-    ]
-    return replace(best, on_bound=tuple(on_bound))
+    return replace(best, on_bound=_on_bound(table, best))

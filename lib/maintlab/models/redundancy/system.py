@@ -29,6 +29,11 @@ class Repairs:
         check("repairs.cost_growth", self.cost_growth, positive=True)
         check("repairs.life_factor", self.life_factor, positive=True)
 
+    @property
+    def improving(self) -> bool:
+        """Whether repairs keep getting cheaper or better, which can drive the cost rate to zero."""
+        return self.cost_growth < 1 or self.life_factor > 1
+
 
 @dataclass(frozen=True)
 class RedundantSystem:

@@ -1,6 +1,6 @@
 """Wang & Lin's two-stage rule: at the floor, renew the best buy in the weakest subsystem."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,10 +51,12 @@ def rule_decisions(
     overrule: Mapping[int, str] | None = None,
     progress: Progress = silent,
     most: int = MAX_ACTIONS,
+    index: Callable[[System, str, FloatArray], dict[str, float]] = unit_cost_life,
 ) -> list[Decision]:
     """The rule's decisions, at exact times or at the last multiple of `step` before them.
 
     `overrule` maps a row number, from 1, to a component to renew in place of the rule's choice.
+    `index` ranks the members of a subsystem.
     """
     if step is not None:
         check("step", step, positive=True)
@@ -75,7 +77,7 @@ def rule_decisions(
         if pick := (overrule or {}).get(len(decisions) + 1):
             subsystem = system.components[system.names.index(pick)].subsystem
         members = system.subsystems[subsystem]
-        ucl = unit_cost_life(system, subsystem, time - renewed) if len(members) > 1 else {}
+        ucl = index(system, subsystem, time - renewed) if len(members) > 1 else {}
         pick = pick or max(ucl, key=ucl.__getitem__, default=system.names[members[0]])
         decisions.append(Decision(time, unreliability, subsystem, ucl, pick))
         renewed[system.names.index(pick)] = time

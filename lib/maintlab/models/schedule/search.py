@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maintlab.models.schedule.index import index_schedule
+from maintlab.models.schedule.rounding import printable
 from maintlab.models.schedule.rule import paper_rule
 from maintlab.models.schedule.system import Action, Schedule, System, checked, evaluate
 from maintlab.numerics import FloatArray, IntArray, Progress, floats, silent
@@ -121,4 +122,4 @@ def best_schedule(
     widest = max(_WIDE, _SMALL // (size * count))
     if size <= _LONGEST and (width := min(int(_EFFORT / (size * max(count, 8) ** 2)), widest)):
         best = _beam(system, best, width, progress)
-    return checked(system, best)
+    return checked(system, printable(system, best))
