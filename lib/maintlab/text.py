@@ -5,6 +5,7 @@ import io
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
+from itertools import zip_longest
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -36,14 +37,17 @@ def plain_table(rows: Sequence[Sequence[str]]) -> str:
 def html_table(rows: Sequence[Sequence[str]], caption: str = "") -> str:
     """A table that scrolls on a narrow screen. Cells are escaped unless they have `__html__`."""
 
-    def cell(text: str, tag: str) -> str:
-        if hasattr(text, "__html__"):
-            return f"<{tag}>{text.__html__()}</{tag}>"
-        wraps = ' class="words"' if tag == "td" and len(text) > 30 else ""
-        return f"<{tag}{wraps}>{escape(text)}</{tag}>"
+    columns = zip(*rows[1:], strict=True)
+    wordy = [any(len(text) > 30 and not hasattr(text, "__html__") for text in c) for c in columns]
+
+    def cell(text: str, tag: str, wraps: bool) -> str:
+        style = ' class="words"' if wraps else ""
+        content = text.__html__() if hasattr(text, "__html__") else escape(text)
+        return f"<{tag}{style}>{content}</{tag}>"
 
     def cells(row: Sequence[str], tag: str) -> str:
-        return "<tr>" + "".join(cell(text, tag) for text in row) + "</tr>"
+        pairs = zip_longest(row, wordy, fillvalue="")
+        return "<tr>" + "".join(cell(text, tag, bool(wraps)) for text, wraps in pairs) + "</tr>"
 
     title = f'<p class="caption">{escape(caption)}</p>' if caption else ""
     body = "\n".join(cells(row, "td") for row in rows[1:])

@@ -38,7 +38,7 @@ def _job(
     inputs = json.dumps(
         [__version__, read(bundle.NOTEBOOKS / template)[1], keys, case.notes], sort_keys=True
     )
-    job = Job(template, {"case": keys}, files, time_limit, hide_code=True, version=__version__)
+    job = Job(template, {"case": keys}, files, time_limit, code="hidden", version=__version__)
     return job, digest(inputs.encode())
 
 

@@ -4,10 +4,17 @@ import re
 from functools import cache
 from html import unescape
 from itertools import groupby
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import jinja2
 from markupsafe import Markup
+
+Code: TypeAlias = Literal["shown", "folded", "hidden"]
+"""How a page treats code. Where it is folded, a cell tagged `shown` stays open."""
+
+_FOLDED = Markup('<details class="folded"><summary>Code</summary>{}</details><!--code-->')
+_BETWEEN_FOLDS = '</details><!--code-->\n<details class="folded"><summary>Code</summary>'
+_SOLUTION = Markup("<details><summary>Worked solution</summary>{}</details>")
 
 
 @cache
@@ -66,21 +73,39 @@ def _tags(cell: Any) -> list[str]:
     return list(cell.metadata.get("tags", []))
 
 
-def _cell(cell: Any, hide_code: bool) -> Markup:
+def _source(cell: Any, code: Code) -> Markup:
+    if code == "hidden" or "injected-parameters" in _tags(cell):
+        return Markup()
+    if code == "folded" and not {"shown", "parameters"} & set(_tags(cell)):
+        return _FOLDED.format(_code(cell.source))
+    return _code(cell.source)
+
+
+def _cell(cell: Any, code: Code) -> Markup:
     if cell.cell_type != "code":
         return Markup() if "notebook-only" in _tags(cell) else _markdown(cell.source)
-    shown = [] if hide_code or "injected-parameters" in _tags(cell) else [_code(cell.source)]
-    return Markup("\n").join(shown + [_output(output) for output in cell.outputs])
+    return Markup("\n").join([_source(cell, code), *map(_output, cell.outputs)])
 
 
-def notebook_page(notebook: Any, hide_code: bool, home: str) -> tuple[str, str]:
+def _with_contents(body: str) -> str:
+    """`body`, with links to its sections before the first of them."""
+    opening, *sections = body.split("<h2>")
+    links, anchored = [], []
+    for number, section in enumerate(sections, 1):
+        heading = section.partition("</h2>")[0]
+        links.append(f'<li><a href="#section-{number}">{heading}</a></li>')
+        anchored.append(f'<h2 id="section-{number}">{section}')
+    return f'{opening}<nav><ul class="contents">{"".join(links)}</ul></nav>{"".join(anchored)}'
+
+
+def notebook_page(notebook: Any, code: Code, contents: bool, home: str) -> tuple[str, str]:
     """The title, from the first heading, and the page."""
     parts = []
     for is_solution, cells in groupby(notebook.cells, lambda cell: "solution" in _tags(cell)):
-        html = Markup("\n").join(_cell(cell, hide_code) for cell in cells)
-        folded = Markup("<details><summary>Worked solution</summary>{}</details>")
-        parts.append(folded.format(html) if is_solution else html)
-    body = Markup("\n").join(parts)
-    heading = re.search(r"<h1>(.*?)</h1>", str(body), re.DOTALL)
+        html = Markup("\n").join(_cell(cell, code) for cell in cells)
+        parts.append(_SOLUTION.format(html) if is_solution else html)
+    body = "\n".join(parts).replace(_BETWEEN_FOLDS, "\n")  # neighbours share one fold
+    heading = re.search(r"<h1>(.*?)</h1>", body, re.DOTALL)
     title = unescape(heading[1]) if heading else "maintlab"
+    body = Markup(_with_contents(body) if contents else body)
     return title, render_page(__package__, "notebook.html", title=title, body=body, home=home)

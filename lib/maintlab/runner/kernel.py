@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from maintlab import bundle
+from maintlab.runner.html import Code, notebook_page
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,8 @@ class Job:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     files: Mapping[str, bytes] = field(default_factory=dict)
     time_limit: float = 900
-    hide_code: bool = False
+    code: Code = "shown"
+    contents: bool = False
     home: str = "index.html"
     version: str = ""
 
@@ -173,7 +175,6 @@ def run_job(job: Job) -> Outcome:
     import nbformat
 
     from maintlab._version import __version__
-    from maintlab.runner.html import notebook_page
 
     if job.version not in ("", __version__):
         return Outcome(
@@ -197,5 +198,5 @@ def run_job(job: Job) -> Outcome:
         }
         files = {name: path.read_bytes() for name, path in paths.items() if name not in job.files}
     error, result = _findings(notebook)
-    title, html = notebook_page(notebook, job.hide_code, job.home)
+    title, html = notebook_page(notebook, job.code, job.contents, job.home)
     return Outcome(error, nbformat.writes(notebook).encode(), html.encode(), title, files, result)
