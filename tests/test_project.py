@@ -150,6 +150,10 @@ def test_the_pins_meet_the_projects_needs():
         assert pins[canonicalize_name(need.name)] in need.specifier
 
 
+def test_the_citation_has_todays_version():
+    assert YAML(typ="safe").load(ROOT / "CITATION.cff")["version"] == maintlab.__version__
+
+
 def test_the_conda_environment_is_in_step():
     python, *conda, pip, installs = YAML(typ="safe").load(ROOT / "environment.yml")["dependencies"]
     assert (python, pip) == (f"python{PROJECT['requires-python']}", "pip")

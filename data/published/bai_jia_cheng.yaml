@@ -1,9 +1,10 @@
 authors: Bai, Jia & Cheng
 title: Group Optimization Models for Multi-component System Compound Maintenance Tasks
+edition: 2  # of the record in the CSV file; raise it, here and in the notebook, when a row changes
 findings:
-  - The two published costs, 912.19 and 797.53, were not reproduced under any reading tried. The equations give 808.16 and 647.30, and simulation agrees.
-  - The published plan is not the best under those equations. The best found costs 585.98, and sits at the longest replacement interval that fits the search.
-  - Equations 2 and 3 are misprinted.
+  - Running everything to failure costs 748.79, less than both printed optima, 912.19 and 797.53. That needs no reading of the inspection equations.
+  - We could not reproduce those two costs. With three changes to the printed equations we get 808.16 and 647.30, and simulation agrees.
+  - Under our reading the best plan found costs 585.98, on the bound of our search. The paper's base also breaks its own constraint.
 parameters:
   replacement_cost: [1500, 1000, 1400, 3800, 2900]
   replacement_setup: [2000, 3000, 2100, 7000, 5500]

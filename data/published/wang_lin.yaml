@@ -1,9 +1,11 @@
 authors: Wang & Lin
 title: Minimisation of Non-periodic Preventive Maintenance Cost in Series-parallel Systems
+edition: 2  # of the record in the CSV file; raise it, here and in the notebook, when a row changes
 findings:
-  - The conclusion rests on a weak baseline. The best periodic plans cost 100, 20 and 170, not 200, 105 and 380, and beat the paper's own method (110, 35 and 295).
-  - The best non-periodic plans found cost 90, 20 and 165, so dropping periodicity gains 0 to 10%.
-  - Two printed decisions break the paper's own rule, and eight of its index values could not be reproduced.
+  - "The method does beat the periodic plans that it was run against: 110, 35 and 295 against 200, 105 and 380."
+  - That baseline is weak. The best periodic plans cost 100, 20 and 170, and beat the method in every case.
+  - The best non-periodic plans found cost 90, 20 and 165, so dropping periodicity gains up to 10%.
+  - Two printed decisions depart from the paper's own rule, and we could not reproduce eight of its index values. We recovered its block diagrams without seeing them.
 parameters: {missions: [50, 50, 25], floors: [0.9, 0.9, 0.6], time_step: 0.05}
 # Table 1: [Weibull shape β, rate η, maintenance cost]
 kinds:

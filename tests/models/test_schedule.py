@@ -111,6 +111,18 @@ def test_the_best_periods_are_proven(number, cost):
     assert (plan.total_cost, plan.lower_bound) == (cost, cost)
 
 
+@pytest.mark.parametrize("method", ["best", "paper"])
+@pytest.mark.parametrize("number", [1, 3])
+def test_a_plan_holds_the_floor_as_it_is_printed(number, method):
+    case = load(PAPERS / f"wang_lin_{number}.yaml")
+    keys = {key: value for key, value in case.source.items() if key != "step"}
+    table = str(solve(keys | {"method": method})).partition("Renew\n")[2].partition("\n\n")[0]
+    printed = [line.split() for line in table.splitlines()]
+    assert all(len(time) <= 6 for time, _ in printed)
+    actions = [schedule.Action(float(time), name) for time, name in printed]
+    assert lowest(case.system, actions) >= case.system.min_reliability
+
+
 def test_out_of_time_there_is_still_a_plan_and_a_gap():
     result = solve(
         load(PAPERS / "wang_lin_1.yaml").source | {"method": "periodic", "time_limit": 0.01}

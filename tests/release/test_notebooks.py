@@ -32,7 +32,7 @@ def test_a_notebook_from_init(path, tmp_path):
     if path.parent.name == "reports":
         assert "The two agree" in text
     elif path.parent.name == "papers":
-        assert "unreproduced" in text
+        assert "unreproduced" in text and "The record has changed since" in text
     else:
         assert text.count("Correct.") == text.count("Not answered yet.") >= 4
 

@@ -1,16 +1,14 @@
 import csv
 import re
 import shutil
-from collections import Counter
 
 import nbformat
 import pytest
 
 from maintlab import bundle
-from maintlab.runner.kernel import Job
-from maintlab.runner.workers import run_jobs
 from maintlab.study import published
-from maintlab.study.verdicts import VERDICTS, could_print
+from maintlab.study.scores import Totals
+from maintlab.study.verdicts import KINDS, VERDICTS, could_print, decimals, value_of
 from tests.helpers import PAPERS, ROOT, load, run
 
 SIZES = {"wang_lin": (9, 4), "bai_jia_cheng": (2, 4), "siopa_garcao_silva": (6, 2), "wang": (1, 8)}
@@ -31,32 +29,38 @@ def edit(path, old, new):
     path.write_text(text.replace(old, new), encoding="utf-8")
 
 
-def test_the_whole_study_is_written(tmp_path):
-    run("reproduce", "--course", "--out", "study", cwd=tmp_path)
-    out = tmp_path / "study"
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    run("reproduce", "--course", "--out", folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def rows(out):
+    with (out / "scorecard.csv").open(encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+def test_the_whole_study_is_written(out, rows):
     for paper, (tables, figures) in SIZES.items():
         names = {f"table_{n + 1}.csv" for n in range(tables)}
         names |= {f"figure_{n + 1}.{kind}" for n in range(figures) for kind in ("png", "svg")}
         assert {path.name for path in (out / paper).iterdir()} == names
-    with (out / "scorecard.csv").open(encoding="utf-8-sig") as file:
-        rows = list(csv.DictReader(file))
-    assert list(rows[0]) == [
-        "paper",
-        "source",
-        "quantity",
-        "published",
-        "computed",
-        "verdict",
-        "note",
-    ]
+        html = (out / f"{paper}.html").read_text(encoding="utf-8")
+        assert 'class="contents"' in html and 'class="folded"' in html
+        assert "record has changed" not in html
+    released = ["paper", "source", "quantity", "published", "computed", "verdict", "note"]
+    assert list(rows[0]) == [*released, "kind", "erratum", "predicted"]
     assert len(rows) == sum(len(published.results(paper)) for paper in SIZES)
+    assert (out / "index.html").read_text(encoding="utf-8").count("<img") == 4
     pages = list(out.rglob("*.html"))
     assert len(pages) == 10
     for page in pages:
         html = page.read_text(encoding="utf-8")
         assert "<script" not in html and "$$" not in html
         assert "<math" in html or page.stem == "index"
-        for link in re.findall(r'(?:href|src)="(?!data:)([^"]+)"', html):
+        for link in re.findall(r'(?:href|src)="(?!data:|#)([^"]+)"', html):
             assert (page.parent / link).exists()
 
 
@@ -79,24 +83,85 @@ def test_changing_a_model_by_one_percent_fails_the_check(copy):
     )
 
 
-def test_other_parameters_are_recomputed_and_not_scored():
-    changes = {
-        "wang": {"delay_rate": 0.03},
-        "wang_lin": {"missions": [20, 30, 10], "floors": [0.85, 0.95, 0.7]},
-        "siopa_garcao_silva": {"shape": 3, "failure_cost": 40},
-        "bai_jia_cheng": {"base": [20, 100], "max_replacement_interval": 150},
-    }
-    jobs = [
-        (paper, Job(f"papers/{paper}.ipynb", values | {"out": "."}))
-        for paper, values in changes.items()
-    ]
-    for paper, outcome in run_jobs(jobs, workers=1):
-        assert not outcome.error, paper
-        assert b"published values no longer apply" in outcome.html
-        assert (
-            f"{paper}/scorecard.csv" not in outcome.files
-            and f"{paper}/table_1.csv" in outcome.files
-        )
+def test_every_row_has_a_kind_and_every_difference_a_note(rows):
+    for row in rows:
+        assert row["kind"] in KINDS
+        assert row["note"] or row["verdict"] == "match"
+        assert bool(row["erratum"]) == (row["verdict"] == "erratum")
+    assert Totals.of(rows).claims.total() >= 25
+
+
+def test_two_units_in_the_last_digit_change_a_close_or_erratum_verdict(rows):
+    explained = [row for row in rows if row["verdict"] in ("close", "erratum")]
+    exceptions = [row for row in explained if row["published"] == "yes"]  # they have no digits
+    assert all(row["computed"] == "no" for row in exceptions)
+    numeric = [row for row in explained if row not in exceptions]
+    assert len(numeric) > 150
+    for row in numeric:
+        predicted, places = float(row["predicted"]), decimals(row["published"])  # never a range
+        assert could_print(row["published"], predicted, predicted)
+        for units in -2, 2:
+            moved = f"{value_of(row['published']) + units * 10.0**-places:.{places}f}"
+            assert not could_print(moved, predicted, predicted), row
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("units", [-2, 2])
+@pytest.mark.parametrize("paper", ["wang", "siopa_garcao_silva"])
+def test_no_cause_merely_copies_what_is_printed(paper, units, copy):
+    """Every explained value moves, except in the table that Siopa et al.'s grid comes from."""
+    path = copy / "data" / "published" / f"{paper}.csv"
+    record, moved = list(csv.DictReader(path.read_text(encoding="utf-8").splitlines())), 0
+    for row in record:
+        explained = row["verdict"] in ("close", "erratum") and row["published"] != "yes"
+        if explained and row["source"] != "Table 6":
+            places = decimals(row["published"])
+            row["published"] = f"{value_of(row['published']) + units * 10.0**-places:.{places}f}"
+            moved += 1
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([list(record[0]), *(row.values() for row in record)])
+    assert run("reproduce", paper, status=1, cwd=copy).stderr.count("but recorded as") == moved > 0
+
+
+def test_the_readme_has_the_scorecards_totals(rows):
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    for paper in published.PAPERS:
+        own = Totals.of(row for row in rows if row["paper"] == paper)
+        cells = [own.results[verdict] for verdict in VERDICTS]
+        cells += [f"{own.claims['match']} of {own.claims.total()}", len(own.mistakes)]
+        assert f"{paper}.ipynb) | {' | '.join(map(str, cells))} |" in readme
+    totals = Totals.of(rows)
+    results, claims = totals.results, totals.claims
+    assert (
+        f"Of **{results.total()} independent results**, {results['match']} match and a known cause "
+        f"predicts {results['close'] + results['erratum']} more; {results['unreproduced']} stay "
+        f"unreproduced. Of **{claims.total()} claims**, {claims['match']} hold. "
+        f"The errata come from **{len(totals.mistakes)} distinct mistakes**."
+    ) in readme
+
+
+def assert_scored(text, rows, paper, *columns):
+    """Each number in `text` is, to its own digits, in those columns of the paper's scorecard."""
+    cells = [row[column] for row in rows if row["paper"] == paper for column in columns]
+    known = [value_of(x) for cell in cells for x in re.findall(r"\d+(?:[.,]\d+)?", cell)]
+    for number in re.findall(r"\d+(?:\.\d+)?", text):
+        assert any(could_print(number, value, value) for value in known), (paper, number)
+
+
+def test_the_findings_are_in_the_scorecard(rows):
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    table = readme.partition("| Paper | Finding |")[2].partition("\n\n")[0].splitlines()[2:]
+    papers = {published.inputs(paper)["authors"]: paper for paper in published.PAPERS}
+    paper = None
+    for line in table:
+        authors, _, printed, ours = (cell.strip() for cell in line.split("|")[1:-1])
+        paper = papers[authors] if authors else paper
+        assert_scored(printed, rows, paper, "published")
+        assert_scored(ours, rows, paper, "computed", "note")
+    assert len(table) >= 8
+    for paper in published.PAPERS:
+        findings = " ".join(published.inputs(paper)["findings"])
+        assert_scored(findings, rows, paper, "source", "published", "computed", "note")
 
 
 @pytest.mark.parametrize(
@@ -112,15 +177,6 @@ def test_other_parameters_are_recomputed_and_not_scored():
 )
 def test_what_rounds_to_a_printed_value(printed, value, expected):
     assert could_print(printed, value, value) is expected
-
-
-def test_the_readme_has_the_scorecards_totals():
-    readme, total = (ROOT / "README.md").read_text(encoding="utf-8"), Counter()
-    for paper in published.PAPERS:
-        tally = Counter(row.verdict for row in published.results(paper).values())
-        total += tally
-        assert f"{paper}.ipynb) | {' | '.join(str(tally[v]) for v in VERDICTS)} |" in readme
-    assert f"| All {total.total()} | {' | '.join(str(total[v]) for v in VERDICTS)} |" in readme
 
 
 def test_the_example_files_hold_the_papers_inputs():

@@ -30,9 +30,8 @@ def reproduce(papers: list[str], out: Path, course: bool) -> int:
     from maintlab.reports.study import reproduce
 
     with ProgressBar(after=0) as progress:
-        tally, failures = reproduce(papers, out, course, progress)
-    verdicts = ", ".join(f"{number} {verdict}" for verdict, number in tally.items())
-    say(f"{tally.total()} published results: {verdicts}.\nOpen {out / 'index.html'}")
+        totals, failures = reproduce(papers, out, course, progress)
+    say(f"{totals}\nOpen {out / 'index.html'}")
     return _status({"name": name, "error": error} for name, error in failures.items())
 
 

@@ -1,8 +1,8 @@
 """`maintlab reproduce`: run the papers' notebooks, and write their pages and the scorecard."""
 
+import base64
 import csv
 import io
-from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from maintlab.runner.html import render_page
 from maintlab.runner.kernel import Job
 from maintlab.runner.workers import run_jobs
 from maintlab.study import published
+from maintlab.study.scores import Totals
 from maintlab.study.verdicts import VERDICTS
 from maintlab.text import csv_text
 from maintlab.validation import InputError, suggest
@@ -21,47 +22,66 @@ from maintlab.validation import InputError, suggest
 
 def _lessons() -> dict[str, Job]:
     paths = sorted((bundle.NOTEBOOKS / "course").glob("*.ipynb"))
-    return {f"course/{p.stem}": Job(f"course/{p.name}", home="../index.html") for p in paths}
+    return {
+        f"course/{path.stem}": Job(f"course/{path.name}", contents=True, home="../index.html")
+        for path in paths
+    }
+
+
+def _take_summary(paper: str, files: dict[str, bytes]) -> dict[str, Any]:
+    """What the index shows of a paper. The files that serve only the index leave `files`."""
+    scorecard = files.pop(f"{paper}/scorecard.csv", b"").decode()
+    rows = list(csv.DictReader(io.StringIO(scorecard)))
+    return published.inputs(paper) | {
+        "name": paper,
+        "rows": rows,
+        "totals": Totals.of(rows),
+        "figure": base64.b64encode(files.pop(f"{paper}/key_figure.png", b"")).decode(),
+        "caption": files.pop(f"{paper}/key_figure.txt", b"").decode(),
+    }
 
 
 def reproduce(
     papers: Sequence[str], out: Path, course: bool = False, progress: Progress = silent
-) -> tuple[Counter[str], dict[str, str]]:
-    """Build the study in `out`. Returns the count of each verdict, and each failure's cause."""
+) -> tuple[Totals, dict[str, str]]:
+    """Build the study in `out`. Returns its totals, and each failure's cause."""
     for paper in papers:
         if paper not in published.PAPERS:
             raise InputError(f"there is no paper {paper!r}; {suggest(paper, published.PAPERS)}")
     papers = list(dict.fromkeys(papers or published.PAPERS))
-    jobs = {name: Job(f"papers/{name}.ipynb", {"out": "."}) for name in papers}
-    jobs |= _lessons() if course else {}
-    failures, titles, scores = {}, {}, {}
+    jobs = {
+        name: Job(f"papers/{name}.ipynb", {"out": "."}, code="folded", contents=True)
+        for name in papers
+    }
+    lessons = _lessons() if course else {}
+    jobs |= lessons
+    failures, titles, summaries = {}, {}, {}
     with OutputFolder(out) as folder:
         folder.check_free(["index.html", "scorecard.csv"])
         folder.check_free(f"{name}.{kind}" for name in jobs for kind in ("html", "ipynb"))
         progress(f"Running {len(jobs)} notebooks", 0)
         for done, (name, outcome) in enumerate(run_jobs(jobs.items()), 1):
-            scorecard = outcome.files.pop(f"{name}/scorecard.csv", b"").decode()
-            scores[name], titles[name] = list(csv.DictReader(io.StringIO(scorecard))), outcome.title
+            titles[name] = outcome.title
+            if name in papers:
+                summaries[name] = _take_summary(name, outcome.files)
+                if not summaries[name]["rows"]:
+                    failures[name] = "it stopped before its scorecard"
+            if outcome.error:
+                failures[name] = outcome.error
             folder.write({**outcome.files, **outcome.pages(name)})
-            if outcome.error or (name in papers and not scorecard):
-                failures[name] = outcome.error or "it stopped before its scorecard"
             progress(f"Built {name}", done / len(jobs))
-        summaries: list[dict[str, Any]] = [
-            published.inputs(name)
-            | {"name": name, "tally": Counter(row["verdict"] for row in scores[name])}
-            for name in papers
-        ]
-        totals = Counter({v: sum(paper["tally"][v] for paper in summaries) for v in VERDICTS})
+        rows = [row for name in papers for row in summaries[name]["rows"]]
+        totals = Totals.of(rows)
         index = render_page(
             __package__,
             "study.html",
             title="Four maintenance papers, recomputed",
-            papers=summaries,
+            papers=[summaries[name] for name in papers],
             totals=totals,
             verdicts=VERDICTS,
             failures=failures,
-            lessons={name: titles[name] for name in jobs if name not in papers},
+            lessons={name: titles[name] for name in lessons},
         )
-        table = csv_text(row for name in papers for row in scores[name])
-        folder.write({"scorecard.csv": table.encode("utf-8-sig"), "index.html": index.encode()})
+        scorecard = csv_text(rows).encode("utf-8-sig")
+        folder.write({"scorecard.csv": scorecard, "index.html": index.encode()})
     return totals, failures

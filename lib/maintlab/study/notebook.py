@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 from markupsafe import Markup
@@ -13,10 +13,29 @@ from matplotlib.figure import Figure
 from maintlab.figures import show_figure, show_table, show_text
 from maintlab.figures.output import render, show_html, show_versions
 from maintlab.study import published
-from maintlab.study.verdicts import VERDICTS, Cause, could_print, decimals, value_of
+from maintlab.study.scores import Score, Totals
+from maintlab.study.verdicts import KINDS, VERDICTS, Cause, Claim, could_print, decimals, value_of
 from maintlab.text import csv_text, html_table, plain_table
 
-_MARKS = {"close": ("≈", "#fdf3d7"), "erratum": ("✗", "#fbdcc8"), "unreproduced": ("?", "#e6def3")}
+Notes: TypeAlias = str | Mapping[str, str]
+"""One note for every value, or notes by quantity."""
+
+
+class _Mark(NamedTuple):
+    sign: str
+    colour: str
+
+
+_MARKS = {
+    "close": _Mark("≈", "#fdf3d7"),
+    "erratum": _Mark("✗", "#fbdcc8"),
+    "unreproduced": _Mark("?", "#e6def3"),
+}
+_UNDERNEATH = Markup('{}<br><small style="background:{};color:#222">{}</small>')
+_OUTDATED = (
+    "The record has changed since this notebook was written, so its verdicts and its explanations "
+    "are out of date. For today's notebook, run `maintlab init` with a new folder."
+)
 
 
 def _cells(values: Any) -> dict[str, Any]:
@@ -32,21 +51,27 @@ def _text(value: Any, places: int | None) -> str:
         return ""
     if isinstance(value, str):
         return value
-    return (f"{value:g}" if places is None else f"{value:.{places}f}").replace("inf", "∞")
+    text = f"{value:g}" if places is None else f"{value:.{places}f}"
+    return text.replace("inf", "∞")
 
 
 class Study:
     """One run of a paper's notebook. With the paper's own `parameters` it keeps the score.
 
     `parameters` is the notebook's namespace. Tables and figures are also saved in the folder
-    `out`/PAPER, if `out` is given.
+    `out`/PAPER, if `out` is given. `edition` is that of the record which the notebook was written
+    against: a notebook of today's edition fails on any other verdict, and an older one says so.
     """
 
-    def __init__(self, paper: str, out: str, parameters: Mapping[str, object]) -> None:
-        self.paper, self.inputs = paper, published.inputs(paper)
-        self._published = published.results(paper)
+    def __init__(
+        self, paper: str, out: str, parameters: Mapping[str, object], edition: int = 1
+    ) -> None:
+        self.paper = paper
+        self.inputs = published.inputs(paper)
+        self._record = published.results(paper)
+        self._outdated = edition != self.inputs["edition"]
         self._folder = Path(out, paper) if out else None
-        self._scores: dict[tuple[str, str], dict[str, Any]] = {}
+        self._scores: dict[tuple[str, str], Score] = {}
         changed = [key for key, x in self.inputs["parameters"].items() if parameters[key] != x]
         self.scoring = not changed
         if changed:
@@ -56,39 +81,60 @@ class Study:
                 "paper's inputs does not describe them.",
                 "note",
             )
+        if self._outdated:
+            show_text(_OUTDATED, "note")
 
     def printed(self, source: str, quantity: str) -> float:
         """A published number, for replaying a decision of the paper's; nan if it prints none."""
-        row = self._published.get((source, quantity))
+        row = self._record.get((source, quantity))
         return value_of(row.published) if row else math.nan
 
     def _score(
-        self, source: str, values: Any, note: Any, causes: Sequence[Cause], comparable: bool = True
+        self,
+        source: str,
+        values: Any,
+        note: Notes,
+        causes: Sequence[Cause],
+        comparable: bool = True,
     ) -> None:
-        bounds = [(cause, _cells(cause.low), _cells(cause.high)) for cause in causes]
+        if not self.scoring:
+            return
         for quantity, value in _cells(values).items():
-            if not self.scoring or (row := self._published.get((source, quantity))) is None:
+            record = self._record.get((source, quantity))
+            if record is None:
                 continue
-            verdict = "unreproduced"
-            notes = [note if isinstance(note, str) else note.get(quantity, "")]
-            if comparable and could_print(row.published, value, value):
-                verdict = "match"
-            else:
-                for cause, low, high in bounds:
-                    if could_print(row.published, low.get(quantity), high.get(quantity)):
-                        verdict = cause.verdict
-                        notes.append(cause.note)
-                        break
-            computed = f"{value:.8g}".replace("nan", "") if isinstance(value, float) else value
-            self._scores[source, quantity] = {
-                "paper": self.paper,
-                "source": source,
-                "quantity": quantity,
-                "published": row.published,
-                "computed": computed,
-                "verdict": verdict,
-                "note": " ".join(filter(None, notes)),
-            }
+            score = self._scores[source, quantity] = Score(record, value)
+            if comparable and could_print(record.published, value, value):
+                score.verdict = "match"
+            if own := note if isinstance(note, str) else note.get(quantity):
+                score.notes.append(own)
+        for cause in causes:
+            self.explain(source, cause)
+
+    def explain(self, source: str, cause: Cause) -> None:
+        """Give the cause's verdict to each differing value of `source` that it predicts."""
+        lows, highs = _cells(cause.low), _cells(cause.high)
+        for quantity, low in lows.items():
+            if score := self._scores.get((source, quantity)):
+                score.explain(cause, low, highs.get(quantity))
+
+    def misses(self, source: str, values: Any) -> dict[str, bool]:
+        """For each of `values` that `source` prints, whether it fails to round to what is there."""
+        return {
+            quantity: not could_print(self._record[source, quantity].published, value, value)
+            for quantity, value in _cells(values).items()
+            if (source, quantity) in self._record
+        }
+
+    def note(self, source: str, notes: Mapping[str, str]) -> None:
+        """Add to the scorecard's notes, by quantity."""
+        for quantity, note in notes.items() if self.scoring else ():
+            self._scores[source, quantity].notes.append(note)
+
+    def _verdict(self, score: Score) -> str:
+        """The verdict to show. An appendix explains a difference later, so the record's is used."""
+        pending = score.verdict == "unreproduced" and score.record.verdict != "match"
+        return score.record.verdict if pending and not self._outdated else score.verdict
 
     def _save(self, name: str, content: bytes) -> None:
         if self._folder:
@@ -101,7 +147,7 @@ class Study:
         table: pd.DataFrame,
         caption: str,
         places: Mapping[str, int] | None = None,
-        note: str | Mapping[str, str] = "",
+        note: Notes = "",
         causes: Sequence[Cause] = (),
         comparable: bool = True,
     ) -> None:
@@ -110,29 +156,30 @@ class Study:
         `places` gives decimal places by row or column label. `note` goes to the scorecard, for all
         cells or by `row | column`. In a table that is not `comparable`, equal values are luck.
         """
-        source, places, values = f"Table {number}", places or {}, _cells(table)
+        source, places = f"Table {number}", places or {}
         self._score(source, table, note, causes, comparable)
         self._save(f"table_{number}.csv", table.to_csv(lineterminator="\n").encode())
+        values = _cells(table)
         header = [str(table.index.name or ""), *map(str, table.columns)]
         plain, marked, used = [header], [header], set()
         for row in table.index:
             plain.append([str(row)])
             marked.append([str(row)])
             for column in table.columns:
-                text = _text(values[f"{row} | {column}"], places.get(row, places.get(column)))
-                score = self._scores.get((source, f"{row} | {column}"), {"verdict": "match"})
-                html = text
-                if score["verdict"] != "match":
-                    used.add(score["verdict"])
-                    sign, colour = _MARKS[score["verdict"]]
-                    printed = f"{sign} {score['published'].replace(',', '.')}"
-                    html = Markup('{}<br><small style="background:{};color:#222">{}</small>')
-                    html, text = html.format(text, colour, printed), f"{text} [{printed}]"
+                quantity = f"{row} | {column}"
+                text = html = _text(values[quantity], places.get(row, places.get(column)))
+                score = self._scores.get((source, quantity))
+                if score and score.verdict != "match":
+                    used.add(self._verdict(score))
+                    mark = _MARKS[self._verdict(score)]
+                    printed = f"{mark.sign} {score.record.published.replace(',', '.')}"
+                    html = _UNDERNEATH.format(text, mark.colour, printed)
+                    text = f"{text} [{printed}]"
                 plain[-1].append(text)
                 marked[-1].append(html)
         caption = f"{source}. {caption}"
         if used:
-            key = ", ".join(f"{sign} {name}" for name, (sign, _) in _MARKS.items() if name in used)
+            key = ", ".join(f"{mark.sign} {name}" for name, mark in _MARKS.items() if name in used)
             caption += f" Where the paper differs, its value is underneath: {key}."
         show_html(html_table(marked, caption), f"{caption}\n{plain_table(plain)}")
 
@@ -140,19 +187,35 @@ class Study:
         self,
         source: str,
         values: Mapping[str, object],
-        note: str | Mapping[str, str] = "",
+        note: Notes = "",
         causes: Sequence[Cause] = (),
     ) -> None:
-        """Show and score results that the paper gives in its running text."""
+        """Show and score numbers that the paper gives in its running text."""
         self._score(source, values, note, causes)
         rows = [[source, "Computed", *(["Published", "Verdict"] if self.scoring else [])]]
         for quantity, value in _cells(values).items():
-            row = self._published.get((source, quantity))
-            printed = row.published if row else "0.00"
+            record = self._record.get((source, quantity))
+            printed = record.published if record else "0.00"
             whole = isinstance(value, int) or math.isnan(value_of(printed))
-            rows.append([quantity, _text(value, None if whole else decimals(printed) + 2)])
+            row = [quantity, _text(value, None if whole else decimals(printed) + 2)]
             if self.scoring:
-                rows[-1] += [printed, self._scores[source, quantity]["verdict"]]
+                score = self._scores.get((source, quantity))
+                row += [printed, self._verdict(score)] if score else ["", "not scored"]
+            rows.append(row)
+        show_table(rows)
+
+    def claims(self, source: str, claims: Mapping[str, Claim]) -> None:
+        """Show and score statements that the paper makes about its own inputs."""
+        if not self.scoring:
+            return
+        rows = [[source, "Verdict", "Evidence"]]
+        for statement, claim in claims.items():
+            computed, verdict = ("yes", "match") if claim.holds else ("no", "erratum")
+            record = self._record[source, statement]
+            self._scores[source, statement] = Score(
+                record, computed, verdict, notes=[claim.evidence]
+            )
+            rows.append([statement, verdict, claim.evidence])
         show_table(rows)
 
     def figure(self, number: int, figure: Figure, caption: str) -> None:
@@ -161,24 +224,42 @@ class Study:
             self._save(f"figure_{number}.{kind}", render(figure, kind, dpi=160))
         show_figure(figure, f"Figure {number}. {caption}")
 
+    def key_figure(self, figure: Figure, caption: str) -> None:
+        """Show the figure of our own that sums up the findings, and save it for the index."""
+        if self._folder:
+            self._save("key_figure.png", render(figure))
+            self._save("key_figure.txt", caption.encode())
+        show_figure(figure, caption)
+
+    def _faults(self) -> list[str]:
+        """Each row whose verdict is not the recorded one, or that differs and does not say why."""
+        faults = []
+        for key, record in self._record.items():
+            score = self._scores.get(key)
+            name = f"{record.source}, {record.quantity}: published {record.published}"
+            if score is None:
+                faults.append(f"{name}, but not scored")
+            elif score.verdict != record.verdict:
+                found = f"computed {score.computed}: {score.verdict}"
+                faults.append(f"{name}, {found}, but recorded as {record.verdict}")
+            elif score.verdict != "match" and not score.notes:
+                faults.append(f"{name}, {score.verdict} with no note")
+        return faults
+
     def scorecard(self) -> None:
         """Show the verdicts, and fail if any differs from the recorded one."""
         show_versions()
         if not self.scoring:
             show_text("Nothing is scored: the published values do not apply to these inputs.")
             return
-        scores = [self._scores[key] for key in self._published if key in self._scores]
+        scores = [self._scores[key].row(self.paper) for key in self._record if key in self._scores]
         self._save("scorecard.csv", csv_text(scores).encode())
-        tally = Counter((score["source"], score["verdict"]) for score in scores)
-        sources = dict.fromkeys(score["source"] for score in scores)
-        rows = [[source, *(tally[source, verdict] for verdict in VERDICTS)] for source in sources]
-        total = ["All", *(sum(score["verdict"] == v for score in scores) for v in VERDICTS)]
-        show_table([["Source", *VERDICTS], *rows, total])
-        changes = [
-            f"{row.source}, {row.quantity}: published {row.published}, computed "
-            f"{score.get('computed')}: {score['verdict']}, but recorded as {row.verdict}"
-            for key, row in self._published.items()
-            if (score := self._scores.get(key, {"verdict": "not scored"}))["verdict"] != row.verdict
-        ]
-        if changes:
-            raise AssertionError("verdicts differ from the record:\n" + "\n".join(changes))
+        tally = Counter((score["kind"], score["verdict"]) for score in scores)
+        rows = [[kind, *(tally[kind, verdict] for verdict in VERDICTS)] for kind in KINDS]
+        show_table([["Kind", *VERDICTS], *rows])
+        if self._outdated:
+            show_text(_OUTDATED, "note")
+            return
+        show_text(f"Distinct mistakes: {'; '.join(Totals.of(scores).mistakes) or 'none'}.")
+        if faults := self._faults():
+            raise AssertionError("verdicts differ from the record:\n" + "\n".join(faults))

@@ -19,10 +19,12 @@ class Published:
     quantity: str
     published: str
     verdict: str
+    kind: str
+    erratum: str  # a label shared by the rows that come from one mistake
 
 
 def inputs(paper: str) -> dict[str, Any]:
-    """The paper's citation, main findings, notebook parameters and other inputs."""
+    """The paper's citation, findings, notebook parameters, other inputs and record's edition."""
     return dict(YAML(typ="safe").load(bundle.PUBLISHED / f"{paper}.yaml"))
 
 

@@ -6,24 +6,39 @@ from typing import Any
 
 VERDICTS = {
     "match": "The computed value rounds to the printed one.",
-    "close": "It does not, but a demonstrated cause, such as solver precision, covers the gap.",
+    "close": "It does not, but a demonstrated cause, such as a search grid, predicts its digits.",
     "erratum": "The paper is wrong; the notebook shows why, and gives the right value or reading.",
     "unreproduced": "It differs and no cause was found; the notebook shows what was tried.",
+}
+
+KINDS = {
+    "result": "A number that needs the model.",
+    "claim": "A statement in words.",
+    "arithmetic": "It follows from other printed numbers alone.",
+    "repeat": "It is printed elsewhere too, and counted there.",
 }
 
 
 @dataclass(frozen=True)
 class Cause:
-    """A reason for a difference, with the range of printed values that it would lead to.
+    """A reason for a difference, with the values that the paper would then print.
 
-    `low` and `high` are tables or mappings like the computed one. A cell that they lack is not
-    explained by this cause.
+    `low` and `high` are tables or mappings like the computed one, and are the same unless the cause
+    gives only a range. A cell that they lack is not explained by this cause.
     """
 
     verdict: str
     note: str
     low: Any
     high: Any
+
+
+@dataclass(frozen=True)
+class Claim:
+    """Whether a statement of the paper's holds, and the evidence."""
+
+    holds: bool
+    evidence: str
 
 
 def close(note: str, low: Any, high: Any = None) -> Cause:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maintlab.models.grouping.component import Component
-from maintlab.models.grouping.plan import MAX_COMPONENTS, Intervals
+from maintlab.models.grouping.plan import MAX_COMPONENTS, Intervals, setup_rate
 from maintlab.numerics import FloatArray, IntArray, Progress, silent, tidy
 from maintlab.validation import InputError, check, check_components
 
@@ -51,6 +51,15 @@ class CostTable:
             costs = _span_costs(part, step, steps) + part.costs.replacement
             rates[done] = np.minimum(costs / np.arange(1, steps + 1), 1e35)  # float32's range
         return cls(components, step, rates)
+
+    def cost_rate(self, plan: Sequence[Intervals]) -> float:
+        """Eq. 10 for a plan on the grid, with the running costs looked up."""
+        running = 0.0
+        for rates, own in zip(self.rates, plan, strict=True):
+            every = round(min(own.inspect_every, own.replace_every) / self.step)
+            span = round(own.replace_every / self.step)
+            running += float(rates[every - 1, span - 1]) / self.step
+        return running + setup_rate(self.components, plan)
 
     def intervals(self, plan: IntArray) -> list[Intervals]:
         """A plan in whole steps, as intervals."""

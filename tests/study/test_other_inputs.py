@@ -1,0 +1,58 @@
+"""Each paper's notebook, on two sets of inputs that are far from the paper's."""
+
+import re
+from html import unescape
+
+import pytest
+
+from maintlab.runner.kernel import Job, run_job
+
+TWO_PARTS = {
+    "replacement_cost": [300, 100],
+    "replacement_setup": [200, 200],
+    "repair_cost": [900, 400],
+    "failure_cost": [5000, 3000],
+    "inspection_cost": [50, 20],
+    "inspection_setup": [100, 100],
+    "defect_shape": [5, 4],
+    "defect_scale": [60, 40],
+    "delay_shape": [2, 1],
+    "delay_scale": [4, 3],
+    "inspect_before": [10, 8],
+    "replace_before": [40, 24],
+    "base": [8, 24],
+    "max_replacement_interval": 100,
+}
+RUNS = [
+    ("wang", {"delay_rate": 0.03, "downtime": [6, 0.05, 0.1]}, "Within 1%|miss the best"),
+    ("wang", {"detection": [0.05, 0, 0], "downtime": [0.3, 1, 0.2]}, "inspection never pays"),
+    ("wang_lin", {"missions": [20, 30, 10], "floors": [0.85, 0.95, 0.7]}, "Evolved periods"),
+    (
+        "wang_lin",
+        {"missions": [5, 9, 4], "floors": [0.5, 0.5, 0.5], "time_step": 0.5},
+        "no renewal",
+    ),
+    ("siopa_garcao_silva", {"shape": 3, "cost_growth": 1}, r"cycles( ∞){8}.*no end"),
+    (
+        "siopa_garcao_silva",
+        {"failure_cost": 40, "life_factor": 1.3},
+        "Example 5. No optimum exists",
+    ),
+    (
+        "bai_jia_cheng",
+        {"failure_cost": [60000, 40000, 30000, 90000, 67000]},
+        r"bound of 372 holds back: 1, ",
+    ),
+    ("bai_jia_cheng", TWO_PARTS, "bound of 100 holds back: none"),
+]
+
+
+@pytest.mark.parametrize(("paper", "changes", "expected"), RUNS, ids=[run[0] for run in RUNS])
+def test_it_is_recomputed_and_not_scored(paper, changes, expected):
+    outcome = run_job(Job(f"papers/{paper}.ipynb", changes | {"out": "."}, code="hidden"))
+    assert not outcome.error
+    text = " ".join(unescape(re.sub(r"<[^>]*>", " ", outcome.html.decode())).split())
+    assert "published values no longer apply" in text and re.search(expected, text)
+    assert not re.search(r"\bnan\b|e-\d\d|Warning|Evidence", text)
+    assert f"{paper}/scorecard.csv" not in outcome.files
+    assert f"{paper}/table_1.csv" in outcome.files
