@@ -2,7 +2,7 @@ name: maintlab
 channels: [conda-forge]
 dependencies:
   - python>=3.11
-  - charset-normalizer>=3.3
+  - filelock>=3.13
   - ipykernel>=6.29
   - ipython>=8.20
   - ipywidgets>=8.1
@@ -24,5 +24,6 @@ dependencies:
   - rich>=13.7
   - ruamel.yaml>=0.18
   - scipy>=1.15
+  - xlrd>=2.0
   - pip
   - pip: ["-e .[cluster,dev]"]

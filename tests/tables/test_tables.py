@@ -13,7 +13,8 @@ from maintlab.cases.loader import Loader
 from maintlab.cases.rows import read_components
 from maintlab.cases.schedule import ScheduleCase
 from maintlab.cases.sweep import sweep_entries
-from maintlab.fitting import reading as records
+from maintlab.fitting.log_table import log_times
+from maintlab.fitting.reading import read_records
 from maintlab.tables.files import TableOptions
 from tests.helpers import AGE, EXAMPLES
 
@@ -112,7 +113,7 @@ for spelling in (
 
 
 def read_times(path, **options):
-    return records._times(records.read_records(path, TableOptions(**options)))[0].tolist()
+    return log_times(read_records(path, TableOptions(**options)))[0].tolist()
 
 
 def read_sweep(path, **options):
@@ -196,14 +197,14 @@ def test_an_unknown_code_page_is_not_guessed(file):
     ("content", "message"),
     [
         ("time,event\n1,1\n,1\n", "row 3: time is empty"),
-        ("time,event\n1,1\n2,maybe\n", "row 3: event"),
+        ("time,event\n1,1\n2,maybe\n", "event holds 1, maybe"),
         ("time,event\n1,1\n2,5,1\n", "row 3 has more cells"),
         ("time;event\n1.5;1\n2,5;1\n", "row 3: time"),
         ("Title\n\ntime,entry\n9,0\n5,11\n", "row 5: entry is after time"),
         ('time,remark\n1,"open\n2,b\n3,c\n', "quote"),
-        ("time,Time\n1,2\n", "two columns"),
+        ("time,Time\n1,2\n", "each of time, Time"),
         ("time,event,censored\n1,1,1\n", "disagree"),
-        ("age\n1\n", "no column is named time"),
+        ("name\npump\n", "no rows"),
         ("time\n", "no rows"),
         (b"PK\x03\x04broken", "workbook"),
         (workbook([["time", "entry"], [5, 0], [9, "=1+1"]]), "row 3: entry"),
@@ -231,5 +232,46 @@ def test_event_words(header, yes, no, file):
     assert (fit.failures, fit.censored) == (2, 1)
 
 
-def test_an_event_column_under_another_name_is_pointed_out(file):
-    assert "every row counts as a failure" in str(fit_lifetime(file("time,status\n1,1\n2,0\n")))
+@pytest.mark.parametrize("delimiter", ",;")
+@pytest.mark.parametrize(
+    ("change", "note"),
+    [
+        (lambda rows: [rows[0], ["h", "0/1", "[h]", "pcs"], *rows[1:]], "Row 2 holds units"),
+        (lambda rows: [*rows, ["Total", "", "", 16]], "Row 6 holds a total"),
+        (lambda rows: [*rows, ["合計", 3, "", 16]], "Row 6 holds a total"),
+        (lambda rows: [*rows[:-1], ["３４００．０", "１", "１２００", "１"]], ""),
+    ],
+)
+def test_units_totals_and_full_width_digits(change, note, delimiter, file):
+    clean = fit_lifetime(file(text(RECORDS))).parameters
+    fit = fit_lifetime(file(text(change(RECORDS), delimiter)))
+    assert fit.parameters == clean and note in " ".join(fit.notes)
+
+
+@pytest.mark.parametrize("last", [",150", "Total,99"])
+def test_a_row_that_may_be_a_total_is_never_a_life(last, file):
+    with pytest.raises(InputError, match="row 7 looks like a total"):
+        fit_lifetime(file(f"serial,time\na,10\nb,20\nc,30\nd,40\ne,50\n{last}\n"))
+
+
+def test_a_total_is_not_a_case_but_a_case_may_be_named_total(file):
+    rows = "name,costs.failure\na,5\nb,7\n"
+    assert len(read_sweep(file(rows + "Total,12\n"))) == 2
+    assert len(read_sweep(file(rows + "Total,9\n"))) == 3
+
+
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [
+        ("Насос", "cp1251"),
+        ("Łożysko pompy", "cp1250"),
+        ("Αντλία", "cp1253"),
+        ("ポンプ", "cp932"),
+        ("水泵轴承", "gbk"),
+        ("펌프", "cp949"),
+    ],
+)
+def test_the_message_shows_a_name_under_its_true_code_page(name, page, file):
+    with pytest.raises(InputError, match=f"--encoding {page} +{name}") as caught:
+        read_sweep(file(f"name,units\n{name},1\n".encode(page)))
+    assert str(caught.value).count("\n") <= 9

@@ -1,15 +1,14 @@
-"""Numbers and dates, as people type them into tables."""
+"""Numbers, as people type them into tables; and cells that hold nothing usable."""
 
 import re
-from collections.abc import Iterable, Sequence
-from datetime import UTC, date, datetime, timedelta
+from collections.abc import Iterable
+from datetime import date, timedelta
 from typing import Any
 
-from maintlab.tables.files import option
-from maintlab.validation import InputError
-
-_SIGNS = str.maketrans(
-    {"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"} | dict.fromkeys("€$£¥")
+# Not Unicode's own normal form, which would make 102 of 10².
+HALF_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: 0x20}
+_SIGNS = HALF_WIDTH | str.maketrans(
+    {"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"} | dict.fromkeys("€$£¥￥")
 )
 _NUMBER = {
     mark: re.compile(
@@ -19,8 +18,56 @@ _NUMBER = {
     for mark, group in (".,", ",.")
 }
 _PLAIN = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
-_NUMERIC_DATE = re.compile(r"(\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d{4}|\d\d)\b(.*)")
-_EPOCH = datetime(1899, 12, 30)  # so that a date is the number that a spreadsheet stores for it
+_DATE_LIKE = re.compile(
+    r"\d{1,4}([-/.]|\. )\d\d?\1\d{1,4}(?!\d|\1\d)"  # 2020-04-23, 23.04.20
+    r"|\d\d?[- /][A-Za-z]{3,9}[- /,]+\d{2,4}\b"  # 23 Apr 2020
+    r"|[A-Za-z]{3,9}\.? \d\d?,? \d{4}\b"  # April 23, 2020
+    r"|\d{4}年"
+)
+ERROR_TEXT = re.compile(r"#[\w/ ]{2,12}[!?]|#N/?[AVD]|#{3,}|Err:\d+")
+"""How a spreadsheet's errors look once they are saved as text."""
+
+
+class Unreadable(str):
+    """A workbook's cell with no value to read. The text names the cell, the cause and the fix."""
+
+
+def column_letters(number: int) -> str:
+    """A, B, … AA for the columns 0, 1, … 26."""
+    higher, last = divmod(number, 26)
+    return (column_letters(higher - 1) if higher else "") + chr(ord("A") + last)
+
+
+def column_number(letters: str) -> int:
+    """The inverse of `column_letters`."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1
+
+
+def is_blank(cell: object) -> bool:
+    """Whether a cell is empty."""
+    return isinstance(cell, str) and not cell.strip()
+
+
+def is_number(cell: Any) -> bool:
+    """Whether a cell is a number with either decimal mark, or a duration."""
+    if isinstance(cell, timedelta):
+        return True
+    return to_number(cell, ".") is not None or to_number(cell, ",") is not None
+
+
+def is_date(cell: Any) -> bool:
+    """Whether a cell looks like a date."""
+    if isinstance(cell, str):
+        return bool(_DATE_LIKE.match(cell.translate(HALF_WIDTH).strip()))
+    return isinstance(cell, date)
+
+
+def as_text(cell: Any) -> str:
+    """A cell as text, in which a workbook's 7.0 is 7."""
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()
 
 
 def to_number(cell: Any, mark: str = ".") -> float | None:
@@ -47,56 +94,3 @@ def decimal_mark(cells: Iterable[Any]) -> str | None:
             if (point is None) != (comma is None):
                 return "," if point is None else "."
     return None
-
-
-def _day_first(cells: Sequence[Any], rows: Sequence[int], stated: str | None) -> bool:
-    """The order of dates like 03/04/2020, from one in the column that can be read only one way."""
-    if stated:
-        return stated == "day-first"
-    unclear = None
-    for cell, row in zip(cells, rows, strict=True):
-        if isinstance(cell, str) and (match := _NUMERIC_DATE.fullmatch(cell.strip())):
-            first, second = int(match[1]), int(match[3])
-            if first > 12 or second > 12 or match[2] == ".":  # dots always put the day first
-                return second <= 12
-            unclear = unclear or (first != second and f"row {row}: {cell.strip()}")
-    if unclear:
-        fix = option("dates", "day-first", "month-first")
-        raise InputError(
-            f"{unclear} is ambiguous: either the day or the month could be first; {fix}"
-        )
-    return True
-
-
-def _moment(cell: Any, day_first: bool) -> datetime:
-    from dateutil.parser import parse
-
-    if isinstance(cell, date):
-        return cell if isinstance(cell, datetime) else datetime(cell.year, cell.month, cell.day)
-    text = f"{cell:.0f}" if isinstance(cell, int | float) else str(cell).strip()
-    if match := _NUMERIC_DATE.fullmatch(text):
-        day, month = (match[1], match[3]) if day_first else (match[3], match[1])
-        year = datetime.strptime(match[4], "%y").year if len(match[4]) == 2 else int(match[4])
-        text = f"{date(year, int(month), int(day))}{match[5]}"
-    moment, again = (
-        parse(text, default=datetime(year, year - 1999, year - 1999)) for year in (2000, 2004)
-    )
-    if moment != again:  # the text lacks a year, a month or a day
-        raise ValueError(text)
-    return moment
-
-
-def to_days(cells: Sequence[Any], rows: Sequence[int], order: str | None) -> list[float]:
-    """A column of dates, as days since a fixed one."""
-    day_first, days = _day_first(cells, rows, order), []
-    for cell, row in zip(cells, rows, strict=True):
-        try:
-            moment = _moment(cell, day_first)
-        except (ValueError, OverflowError):
-            raise InputError(
-                f"row {row}: {cell!r:.40} is not a date like the others; write it as 2020-04-23"
-            ) from None
-        if moment.tzinfo:
-            moment = moment.astimezone(UTC).replace(tzinfo=None)
-        days.append((moment - _EPOCH) / timedelta(days=1))
-    return days

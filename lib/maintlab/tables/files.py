@@ -2,7 +2,9 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,6 +19,53 @@ _MARKS = {
 }
 # Another code page, misread as Western European, gives runs of accents or symbols inside words.
 _GARBLED = re.compile(r"[¡-ÿ]{3}|Ã[\xa0-¿]|[A-Za-z][¡-¯±³¹-¿×÷œŒŸ][a-z]|[\x80-\x9f\ufffdƒˆ˜†‡]")
+_CODE_PAGES = {
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1257": "Baltic",
+    "cp932": "Japanese",
+    "gbk": "simplified Chinese",
+    "cp950": "traditional Chinese",
+    "cp949": "Korean",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp874": "Thai",
+    "cp1252": "Western European",
+    "mac_roman": "Western European, Mac",
+    "cp850": "Western European, DOS",
+}
+
+
+def _oddness(text: str) -> int:
+    """How many things in `text` a name would not have: symbols, mixed scripts, stray capitals."""
+    odd = sum(not c.isascii() and unicodedata.category(c)[0] not in "LM" for c in text)
+    for word in re.findall(r"[^\W\d_]{2,}", text):
+        scripts = {unicodedata.name(letter, "?").split()[0] for letter in word}
+        odd += "HALFWIDTH" in scripts or {"CJK", "HANGUL"} <= scripts
+        odd += len(scripts - {"HIRAGANA", "KATAKANA", "KATAKANA-HIRAGANA"}) > 1
+        odd += not word.isupper() and any(map(str.isupper, word[1:]))
+        odd += scripts == {"LATIN"} and len(word) > 3 and not any(map(str.isascii, word))
+    return odd
+
+
+def _readings(content: bytes, garbled: str) -> str:
+    """A cell of the file under each likely code page. A short file cannot settle it by itself."""
+    cells = re.findall(rb'[^,;"\t\r\n]+', content[:1_000_000])
+    cells = list(dict.fromkeys(cell for cell in cells if not cell.isascii()))[:200]
+    cells.sort(key=lambda cell: garbled not in cell.decode("cp1252", "replace"))
+    oddness = {}
+    for page in _CODE_PAGES:
+        with suppress(UnicodeError):
+            oddness[page] = _oddness(b" ".join(cells).decode(page))
+    likely = sorted(oddness, key=oddness.__getitem__)
+    likely = [page for page in likely if oddness[page] == oddness[likely[0]] or page in likely[:3]]
+    sample = b", ".join(cells[:2])
+    return "\n".join(
+        f"  --encoding {page:<9} {sample.decode(page):.50}  ({_CODE_PAGES[page]})"
+        for page in likely
+    )
 
 
 @dataclass(frozen=True)
@@ -101,10 +150,8 @@ class Encoding:
         if not self.guessed or text.isascii():
             return ""
         if garbled := _GARBLED.search(text):
-            from charset_normalizer import from_bytes
-
-            likely = from_bytes(content[:100_000]).best()
-            hint = f", perhaps {likely.encoding}" if likely else ""
-            sample = text[max(garbled.start() - 10, 0) : garbled.end() + 10]
-            raise InputError(f"{sample!r} is in an unknown code page{hint}; {fix}")
+            raise InputError(
+                f"some text is in an unknown code page; {fix}. Pick the line that reads right:\n"
+                + _readings(content, garbled[0])
+            )
         return f"It was read as Windows-1252. If accents look wrong, {fix}."

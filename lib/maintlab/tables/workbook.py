@@ -1,75 +1,82 @@
 """The rows of a spreadsheet's sheets."""
 
 import io
-import re
 import zipfile
+import zlib
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager
 from typing import Any
+from xml.parsers.expat import ExpatError
 
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from maintlab.tables.spreadsheet_errors import spoilt_cells
 from maintlab.validation import InputError
 
 MAX_UNPACKED = 300_000_000
-MAX_CELLS = 20_000_000
-# An error, or a formula saved without its value. Calamine gives both as empty cells.
-_NO_VALUE = re.compile(rb't="e"|</f>(?:<v ?/>|<v></v>)?</c>')
-_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"([^>]*)')
+_DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, ExpatError)
 
 
-def _column(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
-
-
-def _sheet_xml(archive: zipfile.ZipFile, position: int) -> bytes:
-    """A sheet's source in an .xlsx file, or nothing in another kind."""
-    with suppress(KeyError, IndexError):
-        sheets = re.findall(rb'<sheet [^>]*?:id="([^"]+)"', archive.read("xl/workbook.xml"))
-        for link in re.findall(
-            rb"<Relationship [^>]*>", archive.read("xl/_rels/workbook.xml.rels")
-        ):
-            if b'Id="%s"' % sheets[position] in link:
-                target = re.findall(rb'Target="(?:/xl/)?([^"]+)"', link)[0]
-                return archive.read(f"xl/{target.decode()}")
-    return b""
-
-
-def _valueless(xml: bytes) -> dict[int, list[int]]:
-    """By row, the columns of cells that only look empty. Also refuses a sheet of vast extent."""
-    for letters, rows in re.findall(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', xml[:5000]):
-        if _column(letters) * int(rows) > MAX_CELLS:
-            raise InputError(f"a sheet spans over {MAX_CELLS:,} cells; save the table as CSV")
-    cells: dict[int, list[int]] = {}
-    for match in _NO_VALUE.finditer(xml) if b't="e"' in xml or b"</f>" in xml else ():
-        cell = _CELL.match(xml, xml.rfind(b"<c ", 0, match.start()))
-        if cell and b't="str"' not in cell[3]:
-            cells.setdefault(int(cell[2]), []).append(_column(cell[1]))
-    return cells
-
-
-def _rows(sheet: Any, valueless: dict[int, list[int]]) -> Iterator[list[Any]]:
-    margin = [""] * sheet.start[1]
-    for number, cells in enumerate(sheet.iter_rows(), 1):
-        row = margin + cells
-        for column in valueless.get(number, ()):
-            row += [""] * (column - len(row))
-            row[column - 1] = "#NO VALUE"
-        yield row
-
-
-def sheets(content: bytes) -> Iterator[tuple[str, Iterator[list[Any]]]]:
-    """The name and the rows of each sheet that is not empty."""
-    from python_calamine import CalamineError, CalamineWorkbook
-
+@contextmanager
+def _reading() -> Iterator[None]:
     try:
-        archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(b"PK") else None
-        if archive and sum(item.file_size for item in archive.infolist()) > MAX_UNPACKED:
-            raise InputError(f"unpacks to over {MAX_UNPACKED / 1e6:g} MB; save the table as CSV")
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        for position, name in enumerate(book.sheet_names):
-            valueless = _valueless(_sheet_xml(archive, position)) if archive else {}
-            if (sheet := book.get_sheet_by_name(name)).start:
-                yield name, _rows(sheet, valueless)
-    except (CalamineError, zipfile.BadZipFile, zipfile.zlib.error) as error:  # type: ignore[attr-defined]
+        yield
+    except InputError:
+        raise
+    except (*_DAMAGE, SyntaxError, LookupError, ValueError) as error:
         raise InputError(
             f"is not a workbook that can be read ({error}); save it as .xlsx or CSV"
         ) from None
+
+
+class Sheet:
+    """A sheet's `rows` from its first, and its merged ranges, each by two corners from 0."""
+
+    def __init__(self, rows: list[list[Any]], merged: list[Any]) -> None:
+        self.rows, self.merged = rows, merged
+
+    def put(self, row: int, column: int, value: Any) -> None:
+        """Set a cell, which may lie beyond those that hold something."""
+        self.rows.extend([] for _ in range(row + 1 - len(self.rows)))
+        self.rows[row].extend([""] * (column + 1 - len(self.rows[row])))
+        self.rows[row][column] = value
+
+    def unmerge(self, first_row: int) -> bool:
+        """From this row on, repeat a merged cell's value over its range. Whether there was one."""
+        found = False
+        for (top, left), (bottom, right) in self.merged:
+            if not first_row <= top < len(self.rows) or left >= len(self.rows[top]):
+                continue
+            value, found = self.rows[top][left], True
+            for row in range(top, min(bottom + 1, len(self.rows))):
+                for column in range(left, min(right + 1, len(self.rows[top]))):
+                    self.put(row, column, value)
+        return found
+
+
+class Workbook:
+    """The names of a workbook's `visible` and `hidden` sheets, each loaded when it is asked for."""
+
+    def __init__(self, content: bytes) -> None:
+        self._content = content
+        with _reading():
+            if content.startswith(b"PK"):
+                members = zipfile.ZipFile(io.BytesIO(content)).infolist()
+                if sum(member.file_size for member in members) > MAX_UNPACKED:
+                    raise InputError(
+                        f"unpacks to over {MAX_UNPACKED / 1e6:g} MB; save the table as CSV"
+                    )
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        self.visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
+        self.hidden = [s.name for s in sheets if s.name not in self.visible]
+
+    def sheet(self, name: str) -> Sheet:
+        """The sheet of this name, in which an error is an `Unreadable`."""
+        with _reading():
+            spoilt = spoilt_cells(self._content, self._book.sheet_names.index(name), name)
+            loaded = self._book.get_sheet_by_name(name)
+            sheet = Sheet(loaded.to_python(skip_empty_area=False), loaded.merged_cell_ranges or [])
+        for (row, column), cell in spoilt.items():
+            sheet.put(row, column, cell)
+        return sheet
