@@ -1,9 +1,10 @@
 """The public functions that read files. Each imports what it needs when it is called."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from datetime import date
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, cast, overload
 
 from numpy.typing import ArrayLike
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from maintlab.fitting.lifetime import LifetimeFit
 
 FilePath: TypeAlias = str | os.PathLike[str]
+Values: TypeAlias = str | float | Iterable[str | float]
 
 _HOMES = {
     "Result": "decisions.result",
@@ -75,7 +77,21 @@ def _prefix(source: object) -> str:
     return f"{source}: " if isinstance(source, str | os.PathLike) else ""
 
 
+@overload
 def fit_lifetime(
+    time: Any, *, by: str, **options: Any
+) -> "dict[str, LifetimeFit | InputError]": ...
+@overload
+def fit_lifetime(
+    time: Any,
+    event: Any = None,
+    entry: Any = None,
+    count: Any = None,
+    *,
+    by: None = None,
+    **options: Any,
+) -> "LifetimeFit": ...
+def fit_lifetime(  # type: ignore[misc]
     time: "ArrayLike | pd.DataFrame | FilePath",
     event: ArrayLike | None = None,
     entry: ArrayLike | None = None,
@@ -83,14 +99,24 @@ def fit_lifetime(
     *,
     dist: str | None = None,
     tables: Mapping[str, str] | None = None,
-) -> "LifetimeFit":
-    """Fit a lifetime by maximum likelihood, with right censoring and late entry.
+    shape: float | None = None,
+    at: ArrayLike = (),
+    columns: Mapping[str, str] | None = None,
+    ignore: Values = (),
+    failed: Values = (),
+    replaced: Values = (),
+    ended: Values = (),
+    as_of: str | date | None = None,
+    repair: str | None = None,
+    by: str | None = None,
+) -> "LifetimeFit | dict[str, LifetimeFit | InputError]":
+    """Fit a lifetime by maximum likelihood, with censoring of any kind and late entry.
 
     Parameters
     ----------
     time : array, DataFrame or path
-        Each unit's age at its failure, or when it was last seen working. Or a table with a column
-        `time`, and perhaps `event` (or `censored`), `entry` and `count`.
+        Each unit's age at its failure, or when it was last seen working. Or a table in any of the
+        four layouts: a row per life, dates, ages at inspections, or a history of each unit.
     event : array, optional
         1 for a failure and 0 for a survivor. By default every unit failed.
     entry : array, optional
@@ -100,16 +126,35 @@ def fit_lifetime(
     dist : {"weibull", "exponential", "gamma", "lognormal"}, optional
         By default, the one with the lowest AIC.
     tables : dict, optional
-        `decimal`, `encoding` or `sheet`, if a file is ambiguous without them.
+        `decimal`, `dates`, `encoding` or `sheet`, if a file is ambiguous without them.
+    shape : float, optional
+        A Weibull shape to hold, for few failures or none.
+    at : float or list, optional
+        Ages at which to give the reliability.
+    columns : dict, optional
+        The column that plays each role, as in `{"time": "Hours"}`.
+    ignore : list, optional
+        Columns that look meaningful and are not.
+    failed, replaced, ended : list, optional
+        The values of the event column that are failures; and in a history, those that start a new
+        life with no failure, and those after which the unit is gone.
+    as_of : date or str, optional
+        When the records end, for units still in service.
+    repair : {"renews", "minimal"}, optional
+        In a history, whether a failure's repair makes the unit new or leaves it as old as it was.
+    by : str, optional
+        A column with a group for each of its values.
 
     Returns
     -------
     LifetimeFit
+        With `by`, a dict of them, in which a group that cannot be fitted has its `InputError`.
 
     Raises
     ------
     InputError
-        If a record makes no sense, or the data have no converged maximum.
+        If a table could mean several things, with the arguments for each; if a record makes no
+        sense; or if the data have no converged maximum.
 
     Examples
     --------
@@ -118,17 +163,33 @@ def fit_lifetime(
     >>> round(fit.life.shape, 6), round(fit.life.scale, 4)
     (1.215545, 71.8322)
     """
-    from maintlab.fitting.lifetime import fit_records
-    from maintlab.fitting.reading import fit_lifetimes_table, read_records
-    from maintlab.fitting.records import Records
+    from maintlab.fitting.groups import fit_table
+    from maintlab.fitting.lifetime import fit_lives
+    from maintlab.fitting.options import Reading, listed
+    from maintlab.fitting.reading import read_records
+    from maintlab.fitting.records import Lives, Records
     from maintlab.tables.files import TableOptions
 
+    values = {"ignore": ignore, "failed": failed, "replaced": replaced, "ended": ended}
+    reading = Reading.of(values | {"columns": columns, "as_of": as_of, "repair": repair, "by": by})
     if not (_prefix(time) or hasattr(time, "columns")):
-        return fit_records(Records.checked(time, event, entry, count), dist)  # type: ignore[arg-type]
+        if given := reading.given():
+            raise InputError(f"{next(iter(given))}: applies to a table, not to arrays")
+        records = Records.checked(time, event, entry, count)  # type: ignore[arg-type]
+        return fit_lives(Lives(records), dist, shape, listed(at))
     if not (event is None and entry is None and count is None):
         raise InputError("with a table, give event, entry and count as its columns")
     with within(_prefix(time)):
-        return fit_lifetimes_table(read_records(time, TableOptions.of(tables)), dist)
+        table = read_records(time, TableOptions.of(tables), reading)
+        fits = fit_table(
+            table,
+            reading,
+            lambda r: f"fit_lifetime(…, {r.as_arguments()})",
+            dist,
+            shape,
+            listed(at),
+        )
+    return fits if by else cast("LifetimeFit", fits[""])
 
 
 def fit_inspections(
@@ -158,7 +219,8 @@ def fit_inspections(
     InputError
         With the row at fault, and the fix.
     """
-    from maintlab.fitting.reading import fit_log_table, read_records
+    from maintlab.fitting.log_table import fit_log_table
+    from maintlab.fitting.reading import read_records
     from maintlab.tables.files import TableOptions
 
     if not (_prefix(log) or hasattr(log, "columns")):
@@ -173,7 +235,7 @@ def plot_fit(fit: "LifetimeFit | InspectionFit", *, time_unit: str = "") -> "Fig
     Parameters
     ----------
     fit
-        From `fit_lifetime`, for a probability plot against the Kaplan–Meier estimate; or from
+        From `fit_lifetime`, for a probability plot with its 95% band; or from
         `fit_inspections`, for the logged and fitted counts over time.
     time_unit : str, optional
         For the label of the time axis.

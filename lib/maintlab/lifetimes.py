@@ -34,6 +34,11 @@ class Lifetime(ABC):
         return [field.name for field in fields(cls)]
 
     @property
+    def family(self) -> str:
+        """The family's name within a sentence."""
+        return "Weibull" if self.dist == "weibull" else self.dist
+
+    @property
     def parameters(self) -> dict[str, Any]:
         """The parameters under their case-file names."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -286,9 +291,10 @@ class ScipyLifetime(Lifetime):
         return float((self.sf(times) * weights).sum())
 
 
-DISTRIBUTIONS: dict[str, type[Lifetime]] = {
+FITTED: dict[str, type[Lifetime]] = {
     family.dist: family for family in (Weibull, Exponential, Gamma, Lognormal)
 }
+DISTRIBUTIONS = FITTED
 
 
 def as_lifetime(life: object, key: str = "life", *, array: bool = False) -> Lifetime:

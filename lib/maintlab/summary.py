@@ -19,6 +19,10 @@ Part: TypeAlias = str | list[list[str]]
 """A paragraph, or a table whose first row is its header."""
 
 
+class Caution(str):
+    """A paragraph that warns of something that might change the decision."""
+
+
 def strict_json(value: Any) -> Any:
     """`value` in JSON's own types, with None for never and for what does not apply."""
     if isinstance(value, float):
@@ -38,13 +42,20 @@ def strict_json(value: Any) -> Any:
 def as_text(parts: list[Part]) -> str:
     """Paragraphs and tables for a terminal."""
     wrapper = TextWrapper(100, break_on_hyphens=False, break_long_words=False)
+    parts = [f"Warning: {part}" if isinstance(part, Caution) else part for part in parts]
     blocks = (wrapper.fill(part) if isinstance(part, str) else plain_table(part) for part in parts)
     return "\n\n".join(blocks)
 
 
 def as_html(parts: list[Part]) -> str:
     """Paragraphs and tables for a page, escaped."""
-    return "\n".join(f"<p>{escape(p)}</p>" if isinstance(p, str) else html_table(p) for p in parts)
+
+    def block(part: Part) -> str:
+        if isinstance(part, Caution):
+            return f'<p class="note"><b>Warning:</b> {escape(part)}</p>'
+        return f"<p>{escape(part)}</p>" if isinstance(part, str) else html_table(part)
+
+    return "\n".join(map(block, parts))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -146,6 +146,7 @@ def test_the_promised_result_keys(model):
         "recommendation",
         "saving",
         "on_bound",
+        "warnings",
         "uncertainty",
         "fits",
         "notes",

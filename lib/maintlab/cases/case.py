@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from maintlab.cases.keys import Section
 from maintlab.cases.sources import Sources
-from maintlab.cases.tree import Place, Tree, with_value
+from maintlab.cases.tree import Place, Tree, value_at, with_value
 
 if TYPE_CHECKING:
     from maintlab.fitting.fit import Fit
@@ -55,5 +55,14 @@ class Case(ABC):
         return replace(self, keys=keys, fits={}, **self.inputs(Section(keys)))
 
     def fitted_files(self) -> dict["Fit", str]:
-        """Each distinct fit, and the name of its file."""
-        return {fit: self.files[(*place, "fit")].name for place, fit in self.fits.items()}
+        """Each distinct fit, and the name of its file, with any group."""
+        names = {}
+        for place, fit in self.fits.items():
+            group = value_at(self.source, (*place, "group"))
+            names[fit] = self.files[(*place, "fit")].name + (f" ({group})" if group else "")
+        return names
+
+    @property
+    def is_uncertain(self) -> bool:
+        """Whether some fit has an interval on both sides."""
+        return any(not getattr(fit, "scale_is_lower_bound", False) for fit in self.fits.values())

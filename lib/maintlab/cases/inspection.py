@@ -65,12 +65,7 @@ class InspectionCase(Case):
                 f"{clashes[0]}: comes from the log that fit names; remove one of the two"
             )
         with within("fit: "):
-            fit = sources.fit((), keys["fit"], delay.text("dist", "exponential"), log=True)
-        if getattr(fit, "time_unit", None):
-            unit = root.text("time_unit", "days")
-            if unit.lower() not in ("d", "day", "days"):
-                raise InputError(f"time_unit: the log has dates, so give times in days, not {unit}")
-            keys = keys | {"time_unit": unit}
+            fit = sources.fit_log(keys["fit"], delay.text("dist", "exponential"))
         return {key: value for key, value in keys.items() if key != "fit"} | fit.parameters
 
     @classmethod

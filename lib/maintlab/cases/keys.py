@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
-from maintlab.cases.tree import LIFE, PARAMETERS
+from maintlab.cases.tree import LIFE, PARAMETERS, RECORDS
 from maintlab.lifetimes import DISTRIBUTIONS, Lifetime, as_lifetime, family_named
 from maintlab.validation import InputError, check, suggest, within
 
@@ -112,6 +112,8 @@ class Section:
         own = self.section(key)
         dist = own.choice("dist", DISTRIBUTIONS)
         for name in LIFE:
+            if name in own and name in RECORDS:
+                raise InputError(f"{own.prefix}{name}: says how to read records, so it needs fit")
             if name in own and name not in ("dist", *PARAMETERS[dist]):
                 raise InputError(
                     f"{own.prefix}{name}: dist {dist} takes {' and '.join(PARAMETERS[dist])}"

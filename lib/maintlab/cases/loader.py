@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,18 +13,23 @@ from maintlab.cases.keys import Section
 from maintlab.cases.models import MODELS, case_type
 from maintlab.cases.rows import read_components
 from maintlab.cases.sources import Sources
-from maintlab.cases.tree import LIFE, Place, Tree, check_keys, with_value
+from maintlab.cases.tree import LIFE, RECORDS, Place, Tree, check_keys, with_value
 from maintlab.numerics import Progress, silent
 from maintlab.tables.files import TableOptions
 from maintlab.validation import InputError, within
 
 CaseSource = str | os.PathLike[str] | Mapping[str, Any]
+_SPELLINGS = {"days": ("d", "day", "days"), "hours": ("h", "hr", "hrs", "hour", "hours")}
 
 
 class _Life(NamedTuple):
     label: str  # how a message names it
     place: Place
     keys: Any
+
+    @property
+    def is_fitted(self) -> bool:
+        return isinstance(self.keys, Mapping) and self.keys.get("fit") is not None
 
 
 def _lifetimes(keys: Mapping[str, Any], tree: Tree) -> Iterator[_Life]:
@@ -43,14 +49,29 @@ def _lifetimes(keys: Mapping[str, Any], tree: Tree) -> Iterator[_Life]:
 
 def _fitted(life: _Life, sources: Sources) -> dict[str, Any]:
     """The parameters of a lifetime that names its records."""
-    extra = [key for key in life.keys if key not in ("fit", "dist")]
+    extra = [key for key in life.keys if key not in ("fit", "dist", "shape", *RECORDS)]
     if extra:
         raise InputError(
             f"{life.label}.{extra[0]}: comes from the records that fit names; remove one of the two"
         )
     with within(f"{life.label}.fit: "):
-        dist = Section(life.keys).text("dist", "weibull")
-        return sources.fit(life.place, life.keys["fit"], dist).parameters
+        return sources.fit_life(life.place, life.keys).parameters
+
+
+def _with_time_unit(keys: dict[str, Any], sources: Sources) -> dict[str, Any]:
+    """`keys` in the unit of any records that have one of their own, such as dates."""
+    for place, fit in sources.fits.items():
+        if not fit.time_unit:
+            continue
+        unit = Section(keys).text("time_unit", fit.time_unit)
+        if unit.lower() not in _SPELLINGS[fit.time_unit]:
+            name = sources.files[(*place, "fit")].name
+            raise InputError(
+                f"time_unit: {name} is read in {fit.time_unit}, so give all times in "
+                f"{fit.time_unit}, not {unit}"
+            )
+        keys = keys | {"time_unit": unit}
+    return keys
 
 
 def _model(keys: Mapping[str, Any]) -> str:
@@ -71,7 +92,11 @@ class Loader:
     """A case's keys, from which the case and its variants are built. Each file is fitted once."""
 
     def __init__(
-        self, source: CaseSource, options: TableOptions | None = None, progress: Progress = silent
+        self,
+        source: CaseSource,
+        options: TableOptions | None = None,
+        progress: Progress = silent,
+        by: str | None = None,
     ) -> None:
         if not isinstance(source, str | os.PathLike | Mapping):
             raise InputError(
@@ -90,6 +115,36 @@ class Loader:
                 self.options = TableOptions(**stated)
             self.sources = Sources(folder, self.options, progress)
             self.keys = self._with_components(keys | {"tables": stated} if stated else keys)
+            if by:
+                self._split_by(by)
+
+    def _fitted_lives(self) -> list[_Life]:
+        return [life for life in _lifetimes(self.keys, self.kind.tree) if life.is_fitted]
+
+    def _split_by(self, by: str) -> None:
+        if not (lives := self._fitted_lives()):
+            raise InputError("--by: no lifetime is fitted to records; use life: {fit: FILE}")
+        for life in lives:
+            self.keys = with_value(self.keys, (*life.place, "by"), by)
+
+    @property
+    def grouped(self) -> list[_Life]:
+        """The lifetimes whose records have groups, of which none is picked."""
+        with within(self.prefix):
+            split = (life for life in self._fitted_lives() if life.keys.get("by") is not None)
+            return [life for life in split if life.keys.get("group") is None]
+
+    def groups(self) -> dict[str, dict[str, Any]]:
+        """The keys of each group's case, by its name."""
+        lives = self.grouped
+        names: dict[str, None] = {}
+        for life in lives:
+            with within(f"{self.prefix}{life.label}.fit: "):
+                names |= dict.fromkeys(self.sources.fits_by_group(life.keys))
+        cases = dict.fromkeys(names, self.keys)
+        for name, life in product(names, lives):
+            cases[name] = with_value(cases[name], (*life.place, "group"), name)
+        return cases
 
     def _read(self, path: Path) -> dict[str, Any]:
         keys, note = read_document(path)
@@ -117,8 +172,9 @@ class Loader:
             sources = self.sources.for_another_case()
             keys = self.kind.read_files(source, sources)
             for life in _lifetimes(keys, self.kind.tree):
-                if isinstance(life.keys, Mapping) and life.keys.get("fit") is not None:
+                if life.is_fitted:
                     keys = with_value(keys, life.place, _fitted(life, sources))
+            keys = _with_time_unit(keys, sources)
             return self.kind.build(
                 keys, source=source, files=sources.files, fits=sources.fits, notes=tuple(self.notes)
             )

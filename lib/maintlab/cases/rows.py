@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from maintlab.cases.tree import (
     LIFE,
     PARAMETERS,
+    RECORDS,
     Leaf,
     Place,
     Shorthand,
@@ -17,12 +18,17 @@ from maintlab.cases.tree import (
     value_at,
     with_value,
 )
+from maintlab.tables.cells import ERROR_TEXT, Unreadable
 from maintlab.tables.files import TableOptions
-from maintlab.tables.reader import Layout, heading, read_table
+from maintlab.tables.header import Layout, heading
+from maintlab.tables.reader import read_table
+from maintlab.tables.table import Table
 from maintlab.validation import InputError, suggest
 
 MAX_SWEEP_ROWS = 200_000
 MAX_COMPONENT_ROWS = 2000
+# Keys that are also ordinary names for a column of remarks. They count only with their section.
+_EVERYDAY = {*RECORDS}
 
 
 class Column(NamedTuple):
@@ -33,10 +39,11 @@ class Column(NamedTuple):
 
 
 class Row(NamedTuple):
-    """A row's number, as a spreadsheet shows it, and its filled cells."""
+    """A row's number, as a spreadsheet shows it; its filled cells; and any that is unreadable."""
 
     number: int
     cells: dict[Place, Any]
+    error: str = ""
 
 
 def _columns(tree: Tree) -> dict[str, Column]:
@@ -48,18 +55,36 @@ def _is_key(name: str, columns: Mapping[str, Column]) -> bool:
     if name in columns:
         return True
     sections = {key.partition(".")[0] for key in columns if "." in key}
-    meant = [key for key in columns if name in (key.rpartition(".")[2], key.replace(".", "_"))]
-    if meant or name.partition(".")[0] in sections or get_close_matches(name, columns, 1, 0.8):
+    usual = [key for key in columns if _EVERYDAY.isdisjoint(key.split("."))]
+    meant = [key for key in usual if name == key.rpartition(".")[2]]
+    meant += [key for key in columns if name == key.replace(".", "_")]
+    if meant or name.partition(".")[0] in sections or get_close_matches(name, usual, 1, 0.8):
         fix = f"did you mean {meant[0]!r}?" if meant else suggest(name, columns)
         raise InputError(f"column {name}: unknown key; {fix} If it is only a remark, rename it")
     return False
+
+
+def _errors(table: Table) -> dict[int, str]:
+    """By row, a cell that holds a spreadsheet's error."""
+    errors: dict[int, str] = {}
+    for name, cells in table.columns.items():
+        texts = [cell for cell in set(cells) if isinstance(cell, str)]
+        spoilt: dict[str, str] = {
+            cell: f"{name}: {cell}" for cell in texts if isinstance(cell, Unreadable)
+        }
+        saved = (cell for cell in texts if ERROR_TEXT.fullmatch(cell))
+        spoilt |= {cell: f"{name} holds the error {cell}; correct it" for cell in saved}
+        if spoilt:
+            pairs = zip(table.rows, cells, strict=True)
+            errors |= {row: spoilt[cell] for row, cell in pairs if cell in spoilt}
+    return errors
 
 
 def _read(
     path: Path, columns: Mapping[str, Column], options: TableOptions, most: int
 ) -> tuple[list[Row], list[str]]:
     """The rows, and notes on the table."""
-    layout = Layout(("name",), lambda name: _is_key(name, columns), most)
+    layout = Layout(lambda name: _is_key(name, columns), "name", most)
     table = read_table(path, layout, options)
     numeric = [name for name in table.columns if columns[name].holds not in (Leaf.TEXT, Leaf.PATH)]
     values: dict[Place, list[Any]] = {}
@@ -68,39 +93,47 @@ def _read(
         values[place] = table.values(name, numeric) if name in numeric else table.texts(name)
         if holds is Leaf.PATH:
             values[place] = [cell and str(path.parent.absolute() / cell) for cell in values[place]]
-    rows = []
+    rows, errors = [], _errors(table)
     for number, *cells in zip(table.rows, *values.values(), strict=True):
         placed = zip(values, cells, strict=True)
-        rows.append(Row(number, {at: cell for at, cell in placed if cell not in (None, "")}))
+        filled = {at: cell for at, cell in placed if cell not in (None, "")}
+        rows.append(Row(number, filled, errors.get(number, "")))
     notes = list(table.notes)
     if table.ignored:
         notes.append(f"Columns not read: {', '.join(table.ignored[:20])}.")
-    last_name = str(rows[-1].cells.get(("name",))).lower().rstrip(":")
-    if last_name in ("total", "totals", "sum"):
-        notes.append(f"Row {rows[-1].number} looks like a total, but is read like any other row.")
+    if table.doubtful_total:
+        notes.append(
+            f"Row {rows[-1].number} is named like a total but does not add up, so it is read."
+        )
     return rows, notes
 
 
-def _keys_that_stay(changed: str, value: Any) -> list[str]:
-    """Which of a lifetime's keys still apply once one of them has this new value."""
-    if changed == "dist":
-        return ["fit", *PARAMETERS.get(str(value).lower(), [])]
-    if changed == "fit":
-        return ["dist"]
-    return [key for key in LIFE if key != "fit"]
+def _keys_that_stay(present: Mapping[str, Any], changes: Mapping[Any, Any]) -> list[str]:
+    """Which of a lifetime's `present` keys still apply beside a row's `changes` to it."""
+    given = changes.keys() - {"dist", "fit", *RECORDS}
+    dist = str(changes.get("dist", present.get("dist", "weibull"))).lower()
+    parameters = (
+        PARAMETERS.get(dist, []) if "dist" in changes else present.keys() - {"fit", *RECORDS}
+    )
+    if "fit" in changes:
+        return ["dist", *RECORDS, *["shape"] * ("fit" in present)]
+    if given - {"shape"}:  # a shape alone is held in a fit
+        return ["dist", *parameters]
+    return ["dist", "fit", *RECORDS, *parameters]
 
 
 def overridden(keys: Mapping[str, Any], cells: Mapping[Place, Any], tree: Tree) -> dict[str, Any]:
     """`keys` with a row's cells in place. A new kind of lifetime drops what no longer fits."""
     result = keys
-    # Sections come before their keys, and a lifetime's family before its parameters.
-    for place in sorted(cells, key=lambda place: (len(place), place[-1] != "dist")):
+    for place in sorted(cells, key=len):  # sections come before their keys
         section, value = place[:-1], cells[place]
         branch, present = branch_at(tree, section), value_at(result, section)
         if isinstance(branch, Shorthand) and not isinstance(present, Mapping | None):
             result = with_value(result, section, {next(iter(branch)): present})
         elif branch is LIFE and isinstance(present, Mapping):
-            stay = _keys_that_stay(str(place[-1]), value)
+            stay = _keys_that_stay(
+                present, {at[-1]: cells[at] for at in cells if at[:-1] == section}
+            )
             kept = {key: x for key, x in present.items() if key in stay or (*section, key) in cells}
             result = with_value(result, section, kept)
         result = with_value(result, place, value)
@@ -113,9 +146,13 @@ def read_components(
     """A table of components as a case with this `tree` would list them; and notes."""
     (component,) = tree["components"]
     columns = _columns(component)
-    columns |= {key: columns[f"life.{key}"] for key in LIFE if f"life.{key}" in columns}
+    columns |= {
+        key: columns[f"life.{key}"] for key in LIFE.keys() - _EVERYDAY if f"life.{key}" in columns
+    }
     rows, notes = _read(path, columns, options, MAX_COMPONENT_ROWS)
     for row in rows:
+        if row.error:
+            raise InputError(f"row {row.number}: {row.error}")
         if ("name",) not in row.cells:
             raise InputError(f"row {row.number}: name is empty; fill it in, or delete the row")
     return [overridden({}, row.cells, component) for row in rows], notes

@@ -1,17 +1,22 @@
 """The files that a case names, and the fits to them."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
+from maintlab.cases.keys import Section
 from maintlab.cases.tree import Place
+from maintlab.fitting.options import Reading, listed
 from maintlab.numerics import Progress
 from maintlab.tables.files import TableOptions
 from maintlab.validation import InputError, within
 
 if TYPE_CHECKING:
     from maintlab.fitting.fit import Fit
+    from maintlab.fitting.groups import Fits
+    from maintlab.tables.table import Table
 
 
 @dataclass(frozen=True)
@@ -35,19 +40,61 @@ class Sources:
             raise InputError(f"must be the path of a table, not {name!r:.40}")
         return self.folder / os.fspath(name).replace("\\", "/")
 
-    def fit(self, place: Place, name: object, dist: str, log: bool = False) -> "Fit":
-        """The fit that fills the section at `place`: to lifetimes, or to a maintenance `log`."""
-        from maintlab.fitting import reading
+    def table(self, path: Path, reading: Reading) -> "Table":
+        """A table of records."""
+        from maintlab.fitting.reading import read_records
 
-        path = self.path(name)
-        key = path, dist, log
+        key = "table", path, tuple(reading.columns.values())
         if key not in self._known:
             with within(f"{path}: "):
-                table = reading.read_records(path, self.options)
-                if log:
-                    self._known[key] = reading.fit_log_table(table, dist, self.progress)
-                else:
-                    self._known[key] = reading.fit_lifetimes_table(table, dist)
+                self._known[key] = read_records(path, self.options, reading)
+        return cast("Table", self._known[key])
+
+    def fits_by_group(self, keys: Mapping[str, Any]) -> "Fits":
+        """The fits to the records that a lifetime's `keys` name."""
+        from maintlab.fitting.groups import fit_table
+
+        own, path, reading = Section(keys), self.path(keys["fit"]), Reading.of(keys)
+        dist, shape = own.text("dist", "weibull"), own.positive("shape", None)
+        at = [Section({"at": age}).number("at") for age in listed(keys.get("at"))]
+        key = path, reading.as_keys(), dist, shape, *at
+
+        def spell(other: Reading) -> str:
+            return f"beside fit, write {other.as_keys()}"
+
+        if key not in self._known:
+            table = self.table(path, reading)
+            with within(f"{path}: "):
+                self._known[key] = fit_table(table, reading, spell, dist, shape, at)
+        return cast("Fits", self._known[key])
+
+    def fit_life(self, place: Place, keys: Mapping[str, Any]) -> "Fit":
+        """The fit that fills the lifetime at `place`."""
+        fits, group = self.fits_by_group(keys), Section(keys).text("group", "")
+        if group not in fits:
+            if keys.get("by") is None:
+                raise InputError("group: needs by, the column that holds it")
+            raise InputError(
+                f"by {keys['by']} gives the groups {', '.join(list(fits)[:12])}; name one as "
+                "group, or solve them all with the command line"
+            )
+        fit, path = fits[group], self.path(keys["fit"])
+        if isinstance(fit, InputError):
+            raise InputError(f"{path}: {fit}")
+        return self._kept(place, path, fit)
+
+    def fit_log(self, name: object, dist: str) -> "Fit":
+        """The fit to a maintenance log, which fills several keys of a case."""
+        from maintlab.fitting.log_table import fit_log_table
+
+        path = self.path(name)
+        if (key := ("log", path, dist)) not in self._known:
+            table = self.table(path, Reading())
+            with within(f"{path}: "):
+                self._known[key] = fit_log_table(table, dist, self.progress)
+        return self._kept((), path, self._known[key])
+
+    def _kept(self, place: Place, path: Path, fit: "Fit") -> "Fit":
         self.files[(*place, "fit")] = path
-        self.fits[place] = self._known[key]
-        return self.fits[place]
+        self.fits[place] = fit
+        return fit

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from enum import Enum, auto
 from typing import Any, TypeAlias
 
+from maintlab.fitting.options import LISTS, ROLES
 from maintlab.lifetimes import DISTRIBUTIONS
 from maintlab.validation import InputError, suggest
 
@@ -43,10 +44,16 @@ def texts(*keys: str) -> dict[str, Leaf]:
 
 
 PARAMETERS = {dist: family.parameter_names() for dist, family in DISTRIBUTIONS.items()}
+RECORDS: Tree = {  # the keys that go beside `fit`
+    "columns": texts(*ROLES),
+    **texts(*LISTS, "as_of", "repair", "by", "group"),
+    "at": Leaf.SETTING,
+}
 LIFE: Tree = {
     "dist": Leaf.TEXT,
     "fit": Leaf.PATH,
     **estimates(*(name for names in PARAMETERS.values() for name in names)),
+    **RECORDS,
 }
 COMMON: Tree = {
     **texts("model", "name", "time_unit", "currency"),

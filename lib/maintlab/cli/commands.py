@@ -1,15 +1,20 @@
 """What each command does. Each imports only what it needs, and returns the exit status."""
 
 import json
+import shlex
 import signal
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from maintlab.cli.terminal import ProgressBar, say
 from maintlab.tables.files import TableOptions
 from maintlab.text import count, csv_text
 from maintlab.validation import InputError, check, check_count, within
+
+if TYPE_CHECKING:
+    from maintlab.fitting.groups import Fits
+    from maintlab.fitting.options import Reading
 
 
 def _json(value: object) -> str:
@@ -35,7 +40,9 @@ def reproduce(papers: list[str], out: Path, course: bool) -> int:
     return _status({"name": name, "error": error} for name, error in failures.items())
 
 
-def solve(case: Path, as_json: bool, sweep: Path | None, **tables: str | None) -> int:
+def solve(
+    case: Path, as_json: bool, sweep: Path | None, by: str | None, **tables: str | None
+) -> int:
     """Recommend a plan for a case, or for each row of a sweep."""
     from maintlab.cases.loader import Loader
     from maintlab.cases.sweep import sweep_entries
@@ -44,8 +51,8 @@ def solve(case: Path, as_json: bool, sweep: Path | None, **tables: str | None) -
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # HiGHS would not notice Ctrl-C until it was done
     rows, notes = list[dict[str, Any]](), list[str]()
     with ProgressBar() as progress:
-        loader = Loader(case, TableOptions(**tables), progress)
-        if sweep:
+        loader = Loader(case, TableOptions(**tables), progress, by)
+        if sweep or loader.grouped:
             entries, total, notes = sweep_entries(loader, sweep)
             for entry in entries:
                 row = outcomes.solved(entry)
@@ -61,36 +68,89 @@ def solve(case: Path, as_json: bool, sweep: Path | None, **tables: str | None) -
     return _status(rows, notes)
 
 
-def fit(
-    table: Path, dist: str | None, as_json: bool, plot: Path | None, **tables: str | None
-) -> int:
+def _reading(column: list[str], options: dict[str, Any]) -> "Reading":
+    from maintlab.fitting.options import Reading
+
+    columns: dict[str, str] = {}
+    for pair in column:
+        role, equals, name = pair.partition("=")
+        if not equals or role.strip().lower() in columns:
+            raise InputError(f"--column {pair}: give each role once, as in --column time=Hours")
+        columns[role.strip().lower()] = name
+    return Reading.of(options | {"columns": columns})
+
+
+def _show_groups(fits: "Fits", as_json: bool) -> int:
+    errors = {name: str(fit) for name, fit in fits.items() if isinstance(fit, InputError)}
+    if as_json:
+        rows = [
+            {"group": name, "status": "failed", "error": errors[name]}
+            if isinstance(fit, InputError)
+            else {"group": name, "status": "ok", "error": None, **fit.to_dict()}
+            for name, fit in fits.items()
+        ]
+        say(_json(rows))
+    else:
+        say(
+            "\n\n".join(
+                f"== {name} ==\n\n{fit}" for name, fit in fits.items() if name not in errors
+            )
+        )
+    return _status({"name": name, "error": error} for name, error in errors.items())
+
+
+def _plot(fits: Mapping[str, object], path: Path) -> None:
+    """Draw each fit. A group's name joins the file's."""
+    from maintlab.cli.workspace import write_file
+    from maintlab.figures.output import render
+    from maintlab.fitting.plots import fit_figure
+    from maintlab.reports.names import file_stems
+
+    for (name, fitted), stem in zip(fits.items(), file_stems(fits), strict=True):
+        if not isinstance(fitted, InputError):
+            own = path.with_stem(f"{path.stem}-{stem}") if name else path
+            write_file(own, render(fit_figure(fitted), path.suffix[1:].lower(), dpi=160))
+
+
+def fit(table: Path, column: list[str], as_json: bool, plot: Path | None, **options: Any) -> int:
     """Fit a lifetime to failure records, or the inspection model to a maintenance log."""
-    from maintlab.fitting import reading as records
+    from maintlab.fitting.groups import fit_table
+    from maintlab.fitting.log_table import fit_log_table, is_log
+    from maintlab.fitting.options import listed
+    from maintlab.fitting.reading import read_records
 
     if plot and plot.suffix.lower() not in (".png", ".svg"):
         raise InputError(f"--plot: {plot} must end in .png or .svg")
-    options = TableOptions(**tables)
-    with ProgressBar() as progress, within(f"{table}: "):
-        read = records.read_records(table, options)
-        is_log = records.is_log(read)
-        fitted = (
-            records.fit_log_table(read, dist, progress)
-            if is_log
-            else records.fit_lifetimes_table(read, dist)
-        )
-    if plot:
-        from maintlab.cli.workspace import write_file
-        from maintlab.figures.output import render
-        from maintlab.fitting.plots import fit_figure
+    reading = _reading(column, options)
+    dist, shape, at = options["dist"], options["shape"], options["at"]
+    tables = {key: options[key] for key in TableOptions.__annotations__}
 
-        write_file(plot, render(fit_figure(fitted), plot.suffix[1:].lower(), dpi=160))
-    say(_json(fitted.to_dict()) if as_json else str(fitted))
+    def command(other: "Reading") -> str:
+        kept = {"dist": dist, "shape": shape, "at": at, "plot": plot, **tables}
+        flags = [x for key in kept for value in listed(kept[key]) for x in (f"--{key}", str(value))]
+        return shlex.join(
+            ["maintlab", "fit", str(table), *other.flags(), *flags, *["--json"] * as_json]
+        )
+
+    fits: Any
+    with ProgressBar() as progress, within(f"{table}: "):
+        read = read_records(table, TableOptions(**tables), reading)
+        if is_log(read) and not reading.given() and shape is None and not at:
+            fits = {"": fit_log_table(read, dist, progress)}
+        else:
+            fits = fit_table(read, reading, command, dist, shape, at)
+    if plot:
+        _plot(fits, plot)
+    if reading.by:
+        return _show_groups(fits, as_json)
+    say(_json(fits[""].to_dict()) if as_json else str(fits[""]))
     return 0
 
 
 def report(
     cases: list[Path],
     sweep: Path | None,
+    by: str | None,
     out: Path,
     workers: int | None,
     scheduler: str | None,
@@ -105,7 +165,7 @@ def report(
     if workers is not None:
         check_count("--workers", workers, 256)
     with ProgressBar(after=0) as progress:
-        entries, notes = batch_entries(cases, sweep, TableOptions(**tables), progress)
+        entries, notes = batch_entries(cases, sweep, TableOptions(**tables), progress, by)
         rows, reused = run_batch(entries, out, workers, scheduler, timeout, progress)
     failed = sum(bool(row["error"]) for row in rows)
     written = count(len(rows) - reused - failed, "report")

@@ -14,6 +14,7 @@ from maintlab.validation import InputError
 
 _JSON = 'print strict JSON, in which "never" is null'
 _SWEEP = "a table with a name column and a column per dotted key: one case per row"
+_BY = "one case for each value of this column of the records"
 
 
 def _command(subparsers: Any, run: Callable[..., int]) -> ArgumentParser:
@@ -23,6 +24,10 @@ def _command(subparsers: Any, run: Callable[..., int]) -> ArgumentParser:
     )
     own.set_defaults(run=run)
     return own
+
+
+def _repeated(metavar: str) -> dict[str, Any]:
+    return {"action": "append", "default": [], "metavar": metavar}
 
 
 def _table_options(command: ArgumentParser) -> None:
@@ -48,18 +53,34 @@ def _solve(command: ArgumentParser) -> None:
     add("case", type=Path, metavar="CASE.yaml", help="a case file; `maintlab init` gives examples")
     add("--json", action="store_true", dest="as_json", help=_JSON)
     add("--sweep", type=Path, metavar="TABLE", help=_SWEEP)
+    add("--by", metavar="NAME", help=_BY)
     _table_options(command)
 
 
 def _fit(command: ArgumentParser) -> None:
     add = command.add_argument
-    table = "lifetimes (time, event, entry, count), or a log (time or date, event, defects)"
+    table = "lives, dates, ages at inspections, a history of each unit, or a maintenance log"
     families = "weibull, exponential, gamma or lognormal"
     default = "the best by AIC; for a log's delay, exponential"
     add("table", type=Path, metavar="TABLE", help=table)
     add("--dist", metavar="NAME", help=f"{families} (default: {default})")
     add("--json", action="store_true", dest="as_json", help=_JSON)
     add("--plot", type=Path, metavar="FILE", help="draw the fit and the records, as .png or .svg")
+    add("--shape", type=float, metavar="X", help="hold the Weibull shape, for few failures or none")
+    add("--at", type=float, **_repeated("TIME"), help="give the reliability at this age")
+    add("--by", metavar="NAME", help="one fit for each value of this column")
+    add = command.add_argument_group(
+        "records (a message gives the command if it needs one)"
+    ).add_argument
+    roles = "time, event, censored, entry, count, installed, removed, lower, upper, unit or date"
+    add("--column", **_repeated("ROLE=NAME"), help=f"the column that plays a role: {roles}")
+    add("--ignore", **_repeated("NAME"), help="a column that looks meaningful and is not")
+    add("--failed", **_repeated("VALUE"), help="a value of the event column that is a failure")
+    add("--replaced", **_repeated("VALUE"), help="in a history, a value that starts a new life")
+    add("--ended", **_repeated("VALUE"), help="in a history, a value after which the unit is gone")
+    add("--as-of", metavar="DATE", help="when the records end, for units still in service")
+    repair = "in a history, what a failure's repair does to the age (default: renews)"
+    add("--repair", choices=["renews", "minimal"], help=repair)
     _table_options(command)
 
 
@@ -67,6 +88,7 @@ def _report(command: ArgumentParser) -> None:
     add = command.add_argument
     add("cases", type=Path, nargs="+", metavar="CASE.yaml", help="one or more case files")
     add("--sweep", type=Path, metavar="TABLE", help=_SWEEP)
+    add("--by", metavar="NAME", help=_BY)
     add("--out", type=Path, default="reports", metavar="DIR", help="default: %(default)s")
     add("--workers", type=int, metavar="N", help="local processes (default: one per core, up to 8)")
     add("--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler")

@@ -14,6 +14,7 @@ import scipy
 from maintlab import Exponential, Weibull, fit_lifetime, optimal_age
 from maintlab.bundle import EXAMPLES
 from maintlab.cases.loader import Loader
+from maintlab.fitting.goodness import kaplan_meier
 from maintlab.fitting.records import Records
 from maintlab.models import inspection, redundancy, schedule
 from maintlab.models.inspection import PerEvent, Plant, Ramp
@@ -62,7 +63,7 @@ def _conditional() -> Answer:
 def _product_limit() -> Answer:
     records = Records.checked([3, 6, 10, 4, 5, 8, 12, 12], [1, 1, 1, 0, 0, 0, 0, 0])
     return (
-        records.kaplan_meier()[1][-1],
+        kaplan_meier(records)[1][-1],
         "At each failure, count the seals still being watched.",
         {
             5 / 8: "Seals that were removed early are no longer at risk at later failures.",

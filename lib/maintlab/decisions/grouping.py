@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from maintlab.cases.grouping import GroupingCase
+from maintlab.decisions.cautions import fit_warnings
 from maintlab.decisions.result import Headline, Result, saving, shared_fields
 from maintlab.decisions.uncertainty import ranges, resampled
 from maintlab.decisions.words import change, money_rate, percent, rate_unit, span
@@ -100,6 +101,18 @@ def _uncertainty(
     return ranges(resampled(case, measure, 199, progress))
 
 
+def _warnings(case: GroupingCase, plan: Sequence[Intervals], cost: float) -> tuple[str, ...]:
+    price = plan_pricer()
+
+    def differs(other: GroupingCase) -> str:
+        shift = saving(price(other, plan), cost)
+        return f"this plan would then cost {money_rate(case, price(other, plan))}" * (
+            abs(shift) > 0.1
+        )
+
+    return fit_warnings(case, lambda _: float("inf"), differs)  # each life may run its course
+
+
 def headline(case: GroupingCase) -> Headline:
     """What a batch plots."""
     return Headline("cost_rate", "Cost rate", rate_unit(case))
@@ -122,6 +135,9 @@ def decide(case: GroupingCase, progress: Progress) -> GroupingResult:
         plan=tuple(Task(part.name, own.inspect_every, own.replace_every) for part, own in pairs),
         saving=saving(plan.cost_rate, ungrouped),
         on_bound=plan.on_bound,
-        uncertainty=_uncertainty(case, plan.intervals, apart, progress) if case.fits else None,
+        uncertainty=_uncertainty(case, plan.intervals, apart, progress)
+        if case.is_uncertain
+        else None,
+        warnings=_warnings(case, plan.intervals, plan.cost_rate),
         intervals=plan.intervals,
     )

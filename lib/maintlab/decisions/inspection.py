@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from maintlab.cases.inspection import InspectionCase
+from maintlab.decisions.cautions import fit_warnings
 from maintlab.decisions.result import Headline, Result, saving, shared_fields
 from maintlab.decisions.uncertainty import near_best, ranges, resampled
 from maintlab.decisions.words import change, confidence, money_rate, span
@@ -115,4 +116,5 @@ def decide(case: InspectionCase, progress: Progress) -> InspectionResult:
         on_bound=("interval",) if plan.on_bound else (),
         saving=saving(achieved, plan_rate(case, np.inf)),
         uncertainty=_uncertainty(case, plan.interval, progress) if case.fits else None,
+        warnings=fit_warnings(case),
     )

@@ -31,12 +31,14 @@ def flat(row: Mapping[str, Any], inputs: Mapping[str, Any]) -> dict[str, Any]:
 
     The sweep's own `inputs` come last, so that results can be plotted against them.
     """
-    cells = {key: row[key] for key in row if key not in ("error", "uncertainty", "fits", "notes")}
+    apart = "error", "uncertainty", "fits", "warnings", "notes"
+    cells = {key: row[key] for key in row if key not in apart}
     for key, value in (row.get("uncertainty") or {}).items():
         is_pair = isinstance(value, list)
         cells |= {f"{key}_low": value[0], f"{key}_high": value[1]} if is_pair else {key: value}
     for key, value in cells.items():
         if isinstance(value, list | dict):
             cells[key] = json.dumps(value, ensure_ascii=False) if value else None
-    cells |= {"notes": " ".join(row.get("notes", ())), "error": row["error"]}
+    cells |= {key: " ".join(row.get(key, ())) for key in ("warnings", "notes")}
+    cells["error"] = row["error"]
     return cells | {f"input.{key}": value for key, value in inputs.items()}

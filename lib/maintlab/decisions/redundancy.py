@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from maintlab.cases.redundancy import RedundancyCase
+from maintlab.decisions.cautions import fit_warnings, other_age
 from maintlab.decisions.result import Headline, Result, saving, shared_fields
-from maintlab.decisions.uncertainty import near_best, ranges, resampled
+from maintlab.decisions.uncertainty import near_best, over_region
 from maintlab.decisions.words import confidence, money_rate, percent, span
 from maintlab.models import redundancy
 from maintlab.models.redundancy import RedundancyPlan, RedundantSystem
@@ -120,7 +121,7 @@ class RedundancyResult(Result):
         return confidence(self.case, "age", spread["replace_at"], spread)
 
 
-def _uncertainty(case: RedundancyCase, plan: RedundancyPlan, progress: Progress) -> dict[str, Any]:
+def _uncertainty(case: RedundancyCase, plan: RedundancyPlan) -> dict[str, Any]:
     def measure(other: RedundancyCase) -> dict[str, float]:
         own = redundancy.optimise_ages(replace(other.system, units=plan.units))
         rate = plan_rate(other, plan)
@@ -129,7 +130,16 @@ def _uncertainty(case: RedundancyCase, plan: RedundancyPlan, progress: Progress)
 
     system = installed(case, plan)
     near = near_best(lambda age: rate_at(system, plan, age), sum(plan.ages), system.life.mttf)
-    return ranges(resampled(case, measure, 999, progress)) | {"within_1_percent": near}
+    return over_region(case, measure) | {"within_1_percent": near}
+
+
+def _warnings(case: RedundancyCase, plan: RedundancyPlan) -> tuple[str, ...]:
+    def differs(other: RedundancyCase) -> str:
+        own = redundancy.optimise_ages(replace(other.system, units=plan.units))
+        cost = plan_rate(other, plan)
+        return other_age(case, sum(plan.ages), cost, sum(own.ages), own.cost_rate)
+
+    return fit_warnings(case, lambda _: max(plan.ages), differs)
 
 
 def headline(case: RedundancyCase) -> Headline:
@@ -150,6 +160,7 @@ def decide(case: RedundancyCase, progress: Progress) -> RedundancyResult:
         ages=plan.ages if case.system.repairs else None,
         saving=saving(plan.cost_rate, plan.run_to_failure_cost_rate),
         on_bound=plan.on_bound,
-        uncertainty=_uncertainty(case, plan, progress) if case.fits else None,
+        uncertainty=_uncertainty(case, plan) if case.is_uncertain else None,
+        warnings=_warnings(case, plan),
         plan=plan,
     )

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from maintlab._released import ReleasedAttributes, moved_from
 from maintlab.cases.case import Case
 from maintlab.cases.tree import place_name
-from maintlab.summary import NOT_A_KEY, Part, Summary
+from maintlab.summary import NOT_A_KEY, Caution, Part, Summary
 
 if TYPE_CHECKING:
     from maintlab.fitting.fit import Fit
 else:
     __getattr__ = moved_from(__name__)
 
-_SHARED_KEYS = "saving", "on_bound", "uncertainty", "fits", "notes"
+_SHARED_KEYS = "saving", "on_bound", "warnings", "uncertainty", "fits", "notes"
 
 
 class Headline(NamedTuple):
@@ -41,6 +41,8 @@ class Result(Summary, ReleasedAttributes):
         The share saved against the alternative that the model's class names.
     on_bound : tuple of str
         What sits on a limit of the search, so that something better may lie beyond.
+    warnings : tuple of str
+        What might change the decision.
     fits : dict
         Each fit, by the key that it fills.
     uncertainty : dict or None
@@ -55,6 +57,7 @@ class Result(Summary, ReleasedAttributes):
     model: str
     saving: float
     on_bound: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     uncertainty: dict[str, Any] | None = None
     fits: dict[str, "Fit"]
     case: Case = field(metadata=NOT_A_KEY)
@@ -73,7 +76,8 @@ class Result(Summary, ReleasedAttributes):
         return str(self.advice()[0])
 
     def _parts(self) -> list[Part]:
-        parts = self.advice()
+        decision, *details = self.advice()
+        parts: list[Part] = [decision, *map(Caution, self.warnings), *details]
         if len(self.fits) <= 5:  # more would bury the advice
             parts += [f"{name}: {fit.brief()}" for fit, name in self.case.fitted_files().items()]
         if self.uncertainty:

@@ -6,7 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from maintlab.cases.schedule import ScheduleCase
+from maintlab.cases.tree import Place
+from maintlab.decisions.cautions import fit_warnings
 from maintlab.decisions.result import Headline, Result, saving, shared_fields
 from maintlab.decisions.uncertainty import ranges, resampled
 from maintlab.decisions.words import change, money, span
@@ -118,6 +122,20 @@ def _uncertainty(
     return ranges(samples) | {"holds_floor": float(holds.mean())}
 
 
+def _fit_warnings(case: ScheduleCase, actions: tuple[Action, ...]) -> tuple[str, ...]:
+    def reached(place: Place) -> float:
+        part = case.system.components[int(place[1])]
+        renewals = [action.time for action in actions if action.component == part.name]
+        return float(np.diff([-part.age, *renewals, case.system.mission]).max())
+
+    def differs(other: ScheduleCase) -> str:
+        lowest = lowest_reliability(other, actions)
+        breaks_floor = 1 - lowest > 1.25 * (1 - case.system.min_reliability)
+        return f"reliability would then fall to {number(lowest)}" if breaks_floor else ""
+
+    return fit_warnings(case, reached, differs)
+
+
 def headline(case: ScheduleCase) -> Headline:
     """What a batch plots."""
     return Headline("total_cost", "Total cost", case.currency)
@@ -165,5 +183,6 @@ def decide(case: ScheduleCase, progress: Progress) -> ScheduleResult:
         paper_rule_cost=float(rule.total_cost) if rule else math.inf,
         overhaul_cost=overhaul,
         saving=saving(plan.total_cost, overhaul),
-        uncertainty=_uncertainty(case, plan.actions, progress) if case.fits else None,
+        uncertainty=_uncertainty(case, plan.actions, progress) if case.is_uncertain else None,
+        warnings=_fit_warnings(case, plan.actions),
     )

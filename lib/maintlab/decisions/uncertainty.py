@@ -17,7 +17,7 @@ Kind = TypeVar("Kind", bound=Case)
 def resampled(
     case: Kind, measure: Callable[[Kind], Mapping[str, float]], count: int, progress: Progress
 ) -> dict[str, FloatArray]:
-    """Each value of `measure`, over copies of the case that are refitted to resampled records.
+    """Each value of `measure`, over copies of the case that are resampled from its fits.
 
     Lifetimes that come from one file move together. A copy too extreme to solve is left out.
     """
@@ -37,6 +37,20 @@ def resampled(
             "fit: the records leave the parameters too uncertain to plan with; add records"
         )
     return {key: floats([row[key] for row in rows]) for key in rows[0]}
+
+
+def over_region(case: Kind, measure: Callable[[Kind], Mapping[str, float]]) -> dict[str, Any]:
+    """Likelihood-ratio intervals, for a case whose one fit is a lifetime: each value's range."""
+    from maintlab.fitting.lifetime import LifetimeFit, keys_of
+
+    ((place, fit),) = case.fits.items()
+    assert isinstance(fit, LifetimeFit)
+    rows = [measure(case)]
+    for parameters in keys_of(fit.edge):
+        with suppress(InputError):  # a mean life without end
+            rows.append(measure(case.varied({place: parameters})))
+    columns = {key: [row[key] for row in rows] for key in rows[0]}
+    return {"resamples": len(rows)} | {key: (min(x), max(x)) for key, x in columns.items()}
 
 
 def ranges(samples: Mapping[str, FloatArray]) -> dict[str, Any]:

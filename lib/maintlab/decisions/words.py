@@ -54,8 +54,13 @@ def between(case: Case, ends: tuple[float, float]) -> str:
 def confidence(case: Case, noun: str, best: tuple[float, float], spread: dict[str, Any]) -> str:
     """The uncertainty of a best age or interval, in words."""
     low, high = spread["saving"]
+    saves = f"saves {max(low, 0):.0%} to {high:.0%}"
+    if low < -0.005:
+        saves = f"saves at most {high:.0%}, and may cost more"
+    elif high < 0.005:
+        saves = ""
     return (
-        f"With 95% confidence the best {noun} is {between(case, best)}, and this plan saves "
-        f"{percent(low)} to {percent(high)}. If the fit is right, any {noun} from "
+        f"With 95% confidence the best {noun} is {between(case, best)}"
+        f"{saves and ', and this plan ' + saves}. If the fit is right, any {noun} from "
         f"{between(case, spread['within_1_percent'])} is within 1% of the best."
     )

@@ -1,4 +1,4 @@
-"""What both kinds of fit offer to a case: estimates, and resampled ones."""
+"""What both kinds of fit offer to a case: estimates, resampled ones, and warnings."""
 
 from abc import abstractmethod
 from dataclasses import dataclass, field
@@ -14,34 +14,36 @@ Z_95 = 1.959963984540054
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Fit(Summary):
-    """Estimates with 95% `intervals`, and the `ranking` of the candidates by AIC."""
+    """Estimates, the `ranking` of the candidates by AIC, and the `columns` that were read."""
 
     parameters: dict[str, Any]
-    intervals: dict[str, tuple[float, float]]
     log_likelihood: float
     aic: float
     ranking: tuple[dict[str, Any], ...]
+    time_unit: str | None = None
+    columns: dict[str, str] = field(default_factory=dict)
     _draws: dict[tuple[int, int], list[dict[str, Any]]] = field(default_factory=dict)
 
     @abstractmethod
-    def _draw(self, rng: np.random.Generator) -> dict[str, Any]:
-        """One resampled copy of `parameters`."""
+    def _draw(self, count: int, rng: np.random.Generator, tell: Progress) -> list[dict[str, Any]]:
+        """Resampled copies of `parameters`."""
 
     @abstractmethod
     def brief(self) -> str:
-        """What was read and what was fitted, in a sentence or two."""
+        """What was read and what was fitted, in a few sentences."""
+
+    @property
+    @abstractmethod
+    def warnings(self) -> tuple[str, ...]:
+        """What the records cannot support."""
 
     def resample(self, count: int, seed: int, progress: Progress = silent) -> list[dict[str, Any]]:
-        """Kept, because the rows of a sweep share their fits."""
+        """Parameters that the records could also have come from. The rows of a sweep share them."""
         if (count, seed) not in self._draws:
-            rng, draws = np.random.default_rng(seed), []
-            for done in range(count):
-                progress("Resampling the records", done / count)
-                draws.append(self._draw(rng))
-            self._draws[count, seed] = draws
+            self._draws[count, seed] = self._draw(count, np.random.default_rng(seed), progress)
         return self._draws[count, seed]
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that `maintlab fit --json` prints, with the parameters at the top level."""
         keys = super().to_dict()
-        return {**keys.pop("parameters"), **keys}
+        return {**keys.pop("parameters"), **keys, "warnings": list(self.warnings)}

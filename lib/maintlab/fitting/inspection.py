@@ -17,7 +17,7 @@ from maintlab.fitting.log import FOUND, QUARTERS, Log
 from maintlab.lifetimes import Lifetime, family_named
 from maintlab.models.inspection import Ramp
 from maintlab.numerics import FloatArray, Progress, floats, silent
-from maintlab.summary import Part
+from maintlab.summary import Caution, Part
 from maintlab.text import count, number
 from maintlab.validation import InputError
 
@@ -159,19 +159,37 @@ class InspectionFit(Fit):
     inspections, defects_found, failures : int
     time_unit : str or None
         "days", if the log has dates.
-    notes : tuple of str
+    columns : dict
+        The columns that were read.
+    warnings, notes : tuple of str
     """
 
+    intervals: dict[str, tuple[float, float]]
     unidentified: tuple[str, ...]
     inspections: int
     defects_found: int
     failures: int
-    time_unit: str | None
     _model: _Model
     _point: FloatArray
     _covariance: FloatArray
 
-    def _draw(self, rng: np.random.Generator) -> dict[str, Any]:
+    def _draw(self, count: int, rng: np.random.Generator, tell: Progress) -> list[dict[str, Any]]:
+        draws = []
+        for done in range(count):
+            tell("Resampling the records", done / count)
+            draws.append(self._refit(rng))
+        return draws
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if not self.unidentified:
+            return ()
+        return (
+            f"The log cannot identify {', '.join(self.unidentified)}: very different values "
+            "fit it about as well. A longer log helps, above all with varied intervals.",
+        )
+
+    def _refit(self, rng: np.random.Generator) -> dict[str, Any]:
         """A refit to counts simulated from the fit, or its limit where the log is rich."""
         model = self._model
         if self._covariance.diagonal().max() < 0.1**2:
@@ -189,6 +207,7 @@ class InspectionFit(Fit):
         ranks = [[r["defect_rate"], r["detection"], f"{r['aic']:.2f}"] for r in self.ranking]
         return [
             self.brief(),
+            *map(Caution, self.warnings),
             [["Parameter", "Estimate", "95% interval"], *rows],
             [["Defect rate", "Detection", "AIC (lower is better)"], *ranks],
         ]
@@ -198,12 +217,7 @@ class InspectionFit(Fit):
             f"Delay-time model, fitted to {count(self.inspections, 'inspection')} that found "
             f"{count(self.defects_found, 'defect')}, and {count(self.failures, 'failure')}."
         )
-        if self.unidentified:
-            words += (
-                f" The log cannot identify {', '.join(self.unidentified)}: very different values "
-                "fit it about as well. A longer log helps, above all with varied intervals."
-            )
-        return words + (" Times are in days." if self.time_unit else "")
+        return words + (f" Times are in {self.time_unit}." if self.time_unit else "")
 
 
 class _Candidate(NamedTuple):

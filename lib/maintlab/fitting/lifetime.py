@@ -1,126 +1,356 @@
-"""A lifetime fitted to records, with its intervals and its rivals."""
+"""A lifetime fitted to records, with its intervals, its rivals and its warnings."""
 
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from maintlab.fitting.fit import Z_95, Fit
-from maintlab.fitting.likelihood import log_likelihood, maximise
-from maintlab.fitting.records import Records
-from maintlab.lifetimes import DISTRIBUTIONS, Lifetime, family_named
-from maintlab.numerics import FloatArray
-from maintlab.summary import NOT_A_KEY, Part
+from maintlab.fitting.fit import Fit
+from maintlab.fitting.goodness import misfit
+from maintlab.fitting.likelihood import Estimate, Likelihood, NoMaximum, exposure, maximise
+from maintlab.fitting.records import InService, Lives, Records
+from maintlab.fitting.region import Region
+from maintlab.lifetimes import FITTED, Lifetime, Weibull, family_named
+from maintlab.numerics import Progress, floats
+from maintlab.summary import NOT_A_KEY, Caution, Part, strict_json
 from maintlab.text import count, number
-from maintlab.validation import InputError
+from maintlab.validation import InputError, check
+
+ABOUT_AS_WELL = 2  # a difference in AIC
+_MUCH_BETTER = 10
+
+
+class Ranged(NamedTuple):
+    """An `estimate` with its 95% `interval`."""
+
+    estimate: float
+    interval: tuple[float, float]
+
+
+class Candidate(NamedTuple):
+    """One family at its maximum."""
+
+    estimate: Estimate
+    log_likelihood: float
+
+    @classmethod
+    def fitted(
+        cls, family: type[Lifetime], records: Records, shape: float | None = None
+    ) -> "Candidate":
+        """The fit of `family`, or of the Weibull with this `shape`."""
+        estimate = maximise(family, records, shape)
+        return cls(estimate, float(Likelihood.of(records)(estimate.life)))
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion."""
+        return 2 * len(self.estimate.covariance) - 2 * self.log_likelihood
+
+
+def keys_of(life: Lifetime) -> list[dict[str, Any]]:
+    """Each of an array of lifetimes, as a case file gives it."""
+    columns = (np.ravel(x).tolist() for x in np.broadcast_arrays(*life.parameters.values()))
+    rows = zip(*columns, strict=True)
+    return [{"dist": life.dist, **dict(zip(life.parameters, row, strict=True))} for row in rows]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class LifetimeFit(Fit):
-    """The result of `fit_lifetime`.
+    """The result of `fit_lifetime`. Intervals and warnings are worked out when first read.
 
     Attributes
     ----------
     life : Weibull, Exponential, Gamma or Lognormal
     dist, parameters, intervals
         The family's name, its estimates, and their 95% intervals.
+    b_lives, mean_life, reliability
+        B1, B10 and B50; the mean; and the reliability at each age in `at`. Each has an `estimate`
+        and an `interval`.
     log_likelihood, aic, ranking
         How well it fits, and how well each family that was tried does.
     failures, censored : int
-    notes : tuple of str
+    oldest : float
+        The greatest age that any unit is known to have reached.
+    scale_is_lower_bound : bool
+        With a given shape and no failures, `life` has the 95% lower bound as its scale.
+    reading, layout, columns, time_unit, repair
+        How the table was read: in words, and piece by piece.
+    warnings, notes : tuple of str
     """
 
     failures: int
     censored: int
+    oldest: float
+    scale_is_lower_bound: bool
+    layout: str
+    repair: str | None
+    reading: str
     life: Lifetime = field(metadata=NOT_A_KEY)
-    _records: Records
-    _covariance: FloatArray
+    records: Records = field(metadata=NOT_A_KEY)
+    in_service: InService = field(metadata=NOT_A_KEY)
+    _at: tuple[float, ...]
+    _held_shape: float | None
+    _candidates: tuple[Candidate, ...]
 
     @property
     def dist(self) -> str:
         """The distribution's name."""
         return self.life.dist
 
-    def _draw(self, rng: np.random.Generator) -> dict[str, Any]:
-        """A refit with random weights, which unlike a plain bootstrap never loses every failure."""
-        records, logs = self._records, np.log(list(self.life.parameters.values()))
-        if len(records.time) > 5000 and self.failures >= 50:  # its large-sample limit
-            drawn = rng.multivariate_normal(logs, self._covariance)
-            values = dict(zip(self.life.parameters, np.exp(drawn).tolist(), strict=True))
-            return {"dist": self.dist, **values}
-        for _ in range(100):
+    @cached_property
+    def _region(self) -> Region:
+        return Region(self._candidates[0].estimate, self.records)
+
+    @property
+    def edge(self) -> Lifetime:
+        """Lifetimes around the edge of the 95% region, over which each interval is a range."""
+        if self.scale_is_lower_bound:
+            return Weibull(self._held_shape, floats([[self.parameters["scale"]], [1e99]]))
+        return self._region.edge
+
+    def ranged(self, quantity: Callable[[Lifetime], Any]) -> Ranged:
+        """Any number that follows from the lifetime, such as `lambda life: life.ppf(0.05)`."""
+        with np.errstate(all="ignore"):
+            estimate, around = float(quantity(self.life)), floats(quantity(self.edge))
+        low, high = min(np.nanmin(around), estimate), max(np.nanmax(around), estimate)
+        return Ranged(estimate, (float(low), float(high) if high < 1e60 else np.inf))
+
+    @cached_property
+    def intervals(self) -> dict[str, tuple[float, float]]:
+        """Of each parameter."""
+        return {
+            name: self.ranged(lambda life, name=name: life.parameters[name]).interval  # type: ignore[misc]
+            for name in self.life.parameters
+        }
+
+    @cached_property
+    def b_lives(self) -> dict[str, Ranged]:
+        """The ages by which 1%, 10% and 50% have failed."""
+        return {f"B{share}": self._b_life(share / 100) for share in (1, 10, 50)}
+
+    def _b_life(self, share: float) -> Ranged:
+        return self.ranged(lambda life: life.ppf(share))
+
+    @cached_property
+    def mean_life(self) -> Ranged:
+        """The mean time to failure."""
+        return self.ranged(lambda life: life.mttf)
+
+    def reliability_at(self, age: float) -> Ranged:
+        """The chance that a new unit survives to `age`."""
+        return self.ranged(lambda life: life.sf(age))
+
+    @cached_property
+    def reliability(self) -> dict[float, Ranged]:
+        """At each age that was asked for."""
+        return {age: self.reliability_at(age) for age in self._at}
+
+    def _draw(self, count: int, rng: np.random.Generator, tell: Progress) -> list[dict[str, Any]]:
+        if self.scale_is_lower_bound:
+            return [self.parameters] * count
+        return keys_of(self._region.at(rng.standard_normal((count, 2))))
+
+    @cached_property
+    def _families(self) -> dict[str, Candidate]:
+        """Every family that can be fitted, with all its parameters free."""
+        known = () if self._held_shape else self._candidates
+        fits = {each.estimate.life.dist: each for each in known}
+        for dist in FITTED.keys() - fits.keys():
             with suppress(InputError):
-                weighted = replace(records, count=rng.gamma(records.count))
-                return {"dist": self.dist, **maximise(type(self.life), weighted)[0].parameters}
-        raise InputError("fit: the records are too few to resample; give the parameters instead")
+                fits[dist] = Candidate.fitted(FITTED[dist], self.records)
+        return dict(sorted(fits.items(), key=lambda item: (item[1].aic, item[0])))
+
+    @property
+    def rivals(self) -> list[Lifetime]:
+        """The lifetimes of other families that fit about as well, or better. Best first."""
+        if self._held_shape:
+            return []
+        close = (each for each in self._families.values() if each.aic < self.aic + ABOUT_AS_WELL)
+        return [each.estimate.life for each in close if each.estimate.life.dist != self.dist]
+
+    def _shape_warning(self) -> str | None:
+        weibull = self._families.get("weibull")
+        if weibull is None:
+            return None if self._held_shape else "The records are too few to show wear-out."
+        shapes = Region(weibull.estimate, self.records).edge.parameters["shape"]
+        low, high = shapes.min(), shapes.max()
+        between = f"the Weibull shape is {number(low, 3)} to {number(high, 3)} (95%)"
+        if self._held_shape:
+            if low <= self._held_shape <= high:
+                return None
+            return f"The records speak against the given shape, {self._held_shape:g}: {between}."
+        if low > 1:
+            return None
+        return f"The records do not show wear-out: {between}, and wear-out needs it above 1."
+
+    def _misfit_warning(self) -> str | None:
+        best = next(iter(self._families.values()), self._candidates[0])
+        gap = misfit(self.records, self.life)
+        # About the 0.5% points of Kolmogorov's distance, with two or one parameters estimated.
+        critical = 1.1 if len(self._candidates[0].estimate.covariance) == 2 else 1.45
+        is_off = gap * np.sqrt(self.failures) > critical and gap > 0.04
+        is_beaten = self.aic - best.aic > max(_MUCH_BETTER, 0.01 * self.failures)
+        if not is_off and not is_beaten:
+            return None
+        words = f"The {self.life.family} life plainly does not fit these records."
+        if is_beaten:
+            name, lead = best.estimate.life.family, self.aic - best.aic
+            return f"{words} The {name} fits much better (AIC lower by {lead:.0f})."
+        return f"{words} Look at the plot: they may mix failure modes, or kinds of unit."
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What the records cannot support."""
+        if self.scale_is_lower_bound:
+            return (
+                "No unit has failed, so the scale is only a lower bound, with 95% confidence if "
+                "the given shape is right. What follows from it is cautious, not a best estimate.",
+            )
+        found = [self._shape_warning(), self._misfit_warning()]
+        if beyond := [age for age in self._at if age > self.oldest]:
+            found.append(
+                f"No unit has passed {number(self.oldest)}, so the reliability at "
+                f"{number(beyond[0])} is an extrapolation."
+            )
+        return tuple(filter(None, found))
 
     def _headline(self) -> str:
         read = f"{count(self.failures, 'failure')} and {count(self.censored, 'survivor')}"
+        if self.repair == "minimal":
+            return f"{self.dist.capitalize()} process of minimal repairs, fitted to {read}"
         return f"{self.dist.capitalize()} life, fitted to {read}"
 
     def brief(self) -> str:
         values = (f"{name} {number(value)}" for name, value in self.life.parameters.items())
-        return f"{self._headline()}: {', '.join(values)}."
+        return f"{self.reading} {self._headline()}: {', '.join(values)}.".strip()
+
+    def _estimates(self) -> list[list[str]]:
+        def row(name: str, value: Ranged, digits: int = 4) -> list[str]:
+            low, high = value.interval
+            between = f"{number(low)} {'or more' if high == np.inf else 'to ' + number(high)}"
+            return [name, number(value.estimate, digits), "given" if low == high else between]
+
+        first = " to the first failure" if self.repair == "minimal" else ""
+        return [
+            [
+                "Quantity",
+                "Lower bound" if self.scale_is_lower_bound else "Estimate",
+                "95% interval",
+            ],
+            *(row(k, Ranged(self.parameters[k], ends), 7) for k, ends in self.intervals.items()),
+            *(row(f"{name} life{first}", value) for name, value in self.b_lives.items()),
+            row(f"Mean life{first}", self.mean_life),
+            *(row(f"Reliability at {age:g}", value) for age, value in self.reliability.items()),
+        ]
+
+    def _comparison(self) -> list[Part]:
+        if self.scale_is_lower_bound:
+            return []
+        if len(self._candidates) == 1:
+            return [f"Log-likelihood {self.log_likelihood:.2f}, AIC {self.aic:.2f}."]
+        rows = [["Distribution", "AIC (lower is better)", "Parameters"]]
+        for each in self._candidates:
+            life = each.estimate.life
+            shown = ", ".join(f"{name} {number(value)}" for name, value in life.parameters.items())
+            rows.append([life.dist, f"{each.aic:.2f}", shown])
+        if close := ", ".join(life.dist for life in self.rivals):
+            return [rows, f"Within 2 of the best AIC, so fitting about as well: {close}."]
+        return [rows]
 
     def _parts(self) -> list[Part]:
-        rows = [
-            [name, number(self.parameters[name], 7), f"{number(low)} to {number(high)}"]
-            for name, (low, high) in self.intervals.items()
-        ]
-        parts: list[Part] = [
-            f"{self._headline()}.",
-            [["Parameter", "Estimate", "95% interval"], *rows],
-        ]
-        if len(self.ranking) == 1:
-            return [*parts, f"Log-likelihood {self.log_likelihood:.2f}, AIC {self.aic:.2f}."]
-        ranks = [["Distribution", "AIC (lower is better)", "Parameters"]]
-        for rival in self.ranking:
-            *values, _, _ = list(rival.items())[1:]
-            shown = ", ".join(f"{name} {number(value)}" for name, value in values)
-            ranks.append([rival["dist"], f"{rival['aic']:.2f}", shown])
-        parts.append(ranks)
-        if close := [r["dist"] for r in self.ranking[1:] if r["aic"] < self.aic + 2]:
-            parts.append(f"Within 2 of the best AIC, so fitting about as well: {', '.join(close)}.")
-        return parts
+        opening: list[Part] = [self.reading] if self.reading else []
+        opening += [f"{self._headline()}.", *map(Caution, self.warnings)]
+        return [*opening, self._estimates(), *self._comparison()]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys that `maintlab fit --json` prints, with the parameters at the top level."""
+        ranged = {
+            "intervals": self.intervals,
+            "b_lives": {name: value._asdict() for name, value in self.b_lives.items()},
+            "mean_life": self.mean_life._asdict(),
+            "reliability": [{"age": age, **x._asdict()} for age, x in self.reliability.items()],
+        }
+        return {**self.parameters, **strict_json(ranged), **super().to_dict()}
 
 
-def fit_records(
-    records: Records, dist: str | None = None, notes: tuple[str, ...] = ()
+def _lower_bound(records: Records, shape: float) -> Candidate:
+    """The scale at which seeing no failure would have had a chance of 5% (Nelson, 1985)."""
+    if not len(records.time):
+        raise InputError("no unit has run for any time")
+    age, watched = exposure(records, shape)
+    life = Weibull(shape, age * (watched / -np.log(0.05)) ** (1 / shape))
+    return Candidate(Estimate(life, floats([[np.inf]])), np.log(0.05))
+
+
+def _candidates(
+    records: Records, dist: str | None, shape: float | None
+) -> tuple[list[Candidate], list[str]]:
+    """The fits with the lowest AIC first, and the families that have none."""
+    if dist is not None and family_named(dist).dist not in FITTED:
+        raise InputError(f"dist: a {dist} life cannot be fitted; use {', '.join(FITTED)}")
+    if shape is not None:
+        check("shape", shape, positive=True, at_most=1000)
+        if family_named(dist or "weibull") is not Weibull:
+            raise InputError(f"shape: only a Weibull's can be held, so leave out dist {dist}")
+        if not records.failures:
+            return [_lower_bound(records, shape)], []
+        return [Candidate.fitted(Weibull, records, shape)], []
+    if dist is not None:
+        return [Candidate.fitted(family_named(dist), records)], []
+    fits, unranked = [], []
+    for family in FITTED.values():
+        try:
+            fits.append(Candidate.fitted(family, records))
+        except NoMaximum:
+            unranked.append(family.dist)
+    if not fits:
+        raise InputError("no fit converges on these records")
+    return sorted(fits, key=lambda fit: fit.aic), unranked
+
+
+def fit_lives(
+    lives: Lives, dist: str | None = None, shape: float | None = None, at: Sequence[float] = ()
 ) -> LifetimeFit:
     """The fit of `dist`, or of whichever distribution has the lowest AIC."""
-    useful, fits = records.informative(), []
-    failures, censored = round(records.failures), round(records.count.sum() - records.failures)
-    for family in DISTRIBUTIONS.values() if dist is None else [family_named(dist)]:
-        try:
-            life, covariance = maximise(family, useful)
-        except InputError as error:
-            if dist is not None or "converge" not in str(error):
-                read = f"{count(failures, 'failure')} and {count(censored, 'survivor')}"
-                raise InputError(f"{error} (read {read})") from None
-            notes += (f"The {family.dist} fit does not converge, and is not ranked.",)
-            continue
-        best = log_likelihood(life, useful)
-        fits.append((2 * len(covariance) - 2 * best, best, life, covariance))
-    fits.sort(key=lambda fit: fit[0])
-    aic, best, life, covariance = fits[0]
-    factors = np.exp(np.minimum(Z_95 * np.sqrt(covariance.diagonal()), 200)).tolist()
-    if failures < 10:
-        notes += (f"With only {count(failures, 'failure')}, the intervals are rough.",)
+    for age in at:
+        check("at", age)
+    failures = round(lives.records.failures)
+    censored = round(lives.records.count.sum()) - failures
+    records = lives.records.informative()
+    try:
+        fits, unranked = _candidates(
+            records, dist or ("weibull" if lives.repair == "minimal" else None), shape
+        )
+    except InputError as error:
+        read = f"{count(failures, 'failure')} and {count(censored, 'survivor')}"
+        raise InputError(f"{error} (read {read}). {lives.reading}".rstrip(". ")) from None
+    notes = [f"The {name} fit does not converge, and is not ranked." for name in unranked]
+    best = fits[0]
     return LifetimeFit(
-        parameters={"dist": life.dist, **life.parameters},
-        intervals={
-            k: (x / f, x * f) for (k, x), f in zip(life.parameters.items(), factors, strict=True)
-        },
-        log_likelihood=best,
-        aic=aic,
+        parameters=keys_of(best.estimate.life)[0],
+        log_likelihood=best.log_likelihood,
+        aic=best.aic,
         ranking=tuple(
-            {"dist": x.dist, **x.parameters, "log_likelihood": b, "aic": a} for a, b, x, _ in fits
+            keys_of(fit.estimate.life)[0] | {"log_likelihood": fit.log_likelihood, "aic": fit.aic}
+            for fit in fits
         ),
         failures=failures,
         censored=censored,
-        life=life,
-        notes=notes,
-        _records=useful,
-        _covariance=covariance,
+        oldest=float(records.time.max()),
+        scale_is_lower_bound=not failures,
+        layout=lives.layout,
+        columns=lives.columns,
+        time_unit=lives.time_unit,
+        repair=lives.repair,
+        reading=lives.reading,
+        notes=(*lives.notes, *notes),
+        life=best.estimate.life,
+        records=records,
+        in_service=lives.in_service,
+        _at=tuple(map(float, at)),
+        _held_shape=shape,
+        _candidates=tuple(fits),
     )

@@ -1,55 +1,135 @@
-"""The maximum of ℓ = Σ log f(failure) − Σ H(survivor) + Σ H(entry), for each distribution.
+"""The likelihood of records, and its maximum in each family.
 
-Each estimator returns the lifetime, and the covariance of the logarithms of its parameters.
+ℓ = Σ log f(failure) + Σ log(R(lower) − R(upper)) − Σ H(survivor) + Σ H(entry)
 """
 
-from typing import TypeAlias
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from maintlab.fitting.records import Records
 from maintlab.lifetimes import Exponential, Gamma, Lifetime, Lognormal, Weibull
-from maintlab.numerics import FloatArray, floats
+from maintlab.numerics import FloatArray, floats, last_below_zero
 from maintlab.validation import InputError
 
-Estimate: TypeAlias = tuple[Lifetime, FloatArray]
-_Terms: TypeAlias = list[tuple[FloatArray, FloatArray]]
 _STENCIL = floats([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]])
+_SPACING = 1e-4
 
 
-def _no_maximum(dist: str) -> InputError:
-    return InputError(f"the {dist} fit does not converge on these records; try another dist")
+class Estimate(NamedTuple):
+    """A lifetime, and the covariance of the logarithms of its free parameters."""
+
+    life: Lifetime
+    covariance: FloatArray
 
 
-def _terms(records: Records) -> _Terms:
-    """Ages and weights of the failures, the survivors and the late entries."""
-    groups = (
-        (records.time, records.failed),
-        (records.time, ~records.failed),
-        (records.entry, records.entry > 0),
-    )
-    return [(ages[which], records.count[which]) for ages, which in groups]
+class NoMaximum(InputError):
+    """The likelihood of this family keeps rising towards an edge."""
+
+    def __init__(self, dist: str) -> None:
+        super().__init__(f"the {dist} fit does not converge on these records; try another dist")
 
 
-def _total(life: Lifetime, terms: _Terms) -> FloatArray:
-    (failures, a), (survivors, b), (entries, c) = terms
-    hazard = life.cumulative_hazard
-    return floats(life.logpdf(failures) @ a - hazard(survivors) @ b + hazard(entries) @ c)
+class _Ages(NamedTuple):
+    ages: FloatArray
+    weights: FloatArray
+
+    def condensed(self) -> "_Ages":
+        """Many ages as a few thousand: two per narrow bin, with its log mean and variance."""
+        if len(self.ages) < 5000:
+            return self
+        logs = np.log(self.ages)
+        edges = np.union1d(np.linspace(logs.min(), logs.max(), 500), logs[:: len(logs) // 1000])
+        bins = np.searchsorted(edges, logs, side="right") - 1
+        offsets = logs - edges[bins]
+        total, first, second = (np.bincount(bins, self.weights * offsets**k) for k in range(3))
+        used = total > 0
+        mean = first[used] / total[used]
+        spread = np.sqrt(np.maximum(second[used] / total[used] - mean**2, 0))
+        pairs = np.exp(edges[used] + mean + [-spread, spread])
+        return _Ages(pairs.ravel(), np.tile(total[used] / 2, 2))
 
 
-def log_likelihood(life: Lifetime, records: Records) -> float:
-    """ℓ of the records under `life`."""
-    return float(_total(life, _terms(records)))
+@dataclass(frozen=True)
+class Likelihood:
+    """ℓ as a function of a lifetime, whose parameters may be columns of several trials."""
+
+    failures: _Ages
+    survivors: _Ages
+    entries: _Ages
+    windows: _Ages  # the ages are two rows: lower and upper
+
+    @classmethod
+    def of(cls, records: Records) -> Self:
+        """With the failures that share a window taken together."""
+        time, count, inexact = records.time, records.count, records.inexact
+        exact, survived, late = records.failed & ~inexact, ~records.failed, records.entry > 0
+        pairs, which = np.unique(time[inexact] + 1j * records.found[inexact], return_inverse=True)
+        return cls(
+            _Ages(time[exact], count[exact]),
+            _Ages(time[survived], count[survived]),
+            _Ages(records.entry[late], count[late]),
+            _Ages(floats([pairs.real, pairs.imag]), floats(np.bincount(which, count[inexact]))),
+        )
+
+    def condensed(self) -> Self:
+        """Nearly the same function, and much quicker on long records."""
+        shorter = (each.condensed() for each in (self.failures, self.survivors, self.entries))
+        return type(self)(*shorter, self.windows)  # type: ignore[call-arg]
+
+    def __call__(self, life: Lifetime) -> FloatArray:
+        hazard = life.cumulative_hazard
+        total = life.logpdf(self.failures.ages) @ self.failures.weights
+        total = total - hazard(self.survivors.ages) @ self.survivors.weights
+        if len(self.entries.weights):
+            total = total + hazard(self.entries.ages) @ self.entries.weights
+        if len(self.windows.weights):
+            lower, upper = map(hazard, self.windows.ages)
+            total = total + (np.log(-np.expm1(lower - upper)) - lower) @ self.windows.weights
+        return floats(total)
 
 
-def _exponential(records: Records) -> Estimate:
-    exposure = float(records.count @ (records.time - records.entry))
-    return Exponential(exposure / records.failures), floats([[1 / records.failures]])
+def _at_midpoints(records: Records) -> Records:
+    middle = (records.time + records.found) / 2
+    return replace(records, time=middle, found=middle)
+
+
+def exposure(records: Records, shape: float) -> tuple[float, float]:
+    """A reference age t₀, and Σ (time^shape − entry^shape) in units of t₀^shape."""
+    oldest = records.oldest
+    watched = (records.time / oldest) ** shape - (records.entry / oldest) ** shape
+    return oldest, float(records.count @ watched)
+
+
+def _scale_only(records: Records, shape: float) -> tuple[float, FloatArray]:
+    """The Weibull scale with the `shape` held, and the variance of its logarithm."""
+    age, watched = exposure(_at_midpoints(records), shape)
+    scale = age * (watched / records.failures) ** (1 / shape)
+    if not records.inexact.any():
+        return scale, floats([[1 / (records.failures * shape**2)]])
+    likelihood = Likelihood.of(records)
+
+    def around(centre: FloatArray) -> FloatArray:
+        scales = centre * np.exp(floats([[-1], [0], [1]]) * _SPACING / shape)
+        return likelihood(Weibull(shape, scales))
+
+    def falls(log_ratio: FloatArray) -> FloatArray:
+        before, _, after = around(scale * np.exp((log_ratio - 10) / shape))
+        return floats(before - after)
+
+    root = last_below_zero(falls, 0.0, 20.0, 1e-11)
+    scale *= np.exp((root - 10) / shape)
+    before, peak, after = around(floats(scale))
+    curvature = (2 * peak - before - after) * (shape / _SPACING) ** 2
+    if not 0.1 < root < 19.9 or not curvature > 1e-4:
+        raise NoMaximum("one-parameter")
+    return float(scale), floats([[1 / curvature]])
 
 
 def _weibull(records: Records) -> Estimate:
-    """Newton's method on the profile likelihood of the shape, which is concave."""
-    oldest, late, failures = records.time.max(), records.entry > 0, records.failures
+    """Newton's method on the profile likelihood of the shape, for exact records."""
+    oldest, late, failures = records.oldest, records.entry > 0, records.failures
     logs = np.log(np.r_[records.time, records.entry[late]] / oldest)
     weights = np.r_[records.count, -records.count[late]]
     target = float(logs[: len(late)] @ (records.count * records.failed)) / failures
@@ -57,52 +137,39 @@ def _weibull(records: Records) -> Estimate:
     for _ in range(100):
         powers = np.exp(shape * logs)
         powers *= weights
-        exposure, moment = powers.sum(), powers * logs
-        mean = moment.sum() / exposure
+        watched, moment = powers.sum(), powers * logs
+        mean = moment.sum() / watched
         score = 1 / shape + target - mean
-        curvature = 1 / shape**2 + moment @ logs / exposure - mean**2
+        curvature = 1 / shape**2 + moment @ logs / watched - mean**2
         step = score / curvature / shape
         if abs(step) < 1e-10:
-            log_scale = np.log(exposure / failures) / shape
-            lean = np.r_[1, mean - log_scale]  # how the log scale moves with the log shape
-            covariance = np.outer(lean, lean) / curvature + np.diag([0, 1])
+            log_scale = np.log(watched / failures) / shape
             if abs(log_scale) > 100:
                 break
+            lean = np.r_[1, mean - log_scale]  # how the log scale moves with the log shape
+            covariance = np.outer(lean, lean) / curvature + np.diag([0, 1])
             life = Weibull(float(shape), float(oldest * np.exp(log_scale)))
-            return life, covariance / (failures * shape**2)
+            return Estimate(life, covariance / (failures * shape**2))
         low, high = (shape, high) if score > 0 else (low, shape)
         shape *= np.exp(np.clip(step, -1, 2))
         if not low < shape < high:
             shape = (low + high) / 2
         if not 5e-3 < shape < 1e9:
             break
-    raise _no_maximum("weibull")
-
-
-def _condensed(ages: FloatArray, weights: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Many ages as a few thousand: two per narrow bin, with its mean and variance of log age."""
-    if len(ages) < 5000:
-        return ages, weights
-    logs = np.log(ages)
-    edges = np.union1d(np.linspace(logs.min(), logs.max(), 500), logs[:: len(logs) // 1000])
-    bins = np.searchsorted(edges, logs, side="right") - 1
-    total, first, second = (
-        np.bincount(bins, weights * (logs - edges[bins]) ** k) for k in range(3)
-    )
-    used = total > 0
-    mean = first[used] / total[used]
-    spread = np.sqrt(np.maximum(second[used] / total[used] - mean**2, 0))
-    return np.exp(edges[used] + mean + [-spread, spread]).ravel(), np.tile(total[used] / 2, 2)
+    raise NoMaximum("weibull")
 
 
 def _start(family: type[Lifetime], records: Records) -> tuple[FloatArray, FloatArray]:
-    """Log parameters that mimic the Weibull fit, and two directions of like curvature."""
+    """Log parameters that mimic a Weibull fit, and two directions of like curvature."""
+    exact = _at_midpoints(records)
     try:
-        guide = _weibull(records)[0]
-    except InputError:
-        guide = Weibull(1, _exponential(records)[0].mttf)
-    shape, typical = guide.parameters["shape"], np.median(records.time[records.failed])
+        guide = _weibull(exact).life
+    except NoMaximum:
+        guide = Weibull(1, _scale_only(exact, 1)[0])
+    shape, typical = guide.parameters["shape"], np.median(exact.time[exact.failed])
     hazard = np.clip(guide.cumulative_hazard(typical), 1e-12, 10)
+    if family is Weibull:
+        return np.log(list(guide.parameters.values())), floats([[1, 0], [0, 1 / shape]])
     if family is Gamma:
         start = shape**1.5, typical / Gamma(shape**1.5, 1).age_at(hazard)
         return np.log(start), floats([[1, -1], [0, 1 / shape]])
@@ -110,49 +177,63 @@ def _start(family: type[Lifetime], records: Records) -> tuple[FloatArray, FloatA
     return np.log(start), floats([[1 / shape, 0], [0, 1]])
 
 
+def _slope_and_curvature(losses: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The gradient and the Hessian, from the values on `_STENCIL`."""
+    centre, forward, backward = losses[0], losses[1::2], losses[2::2]
+    gradient = (forward - backward)[:2] / (2 * _SPACING)
+    along_x, along_y, diagonal = (forward + backward - 2 * centre) / _SPACING**2
+    mixed = (diagonal - along_x - along_y) / 2
+    return gradient, floats([[along_x, mixed], [mixed, along_y]])
+
+
 def _by_differences(family: type[Lifetime], records: Records) -> Estimate:
     """Damped Newton steps, with differences taken along the Hessian's own scaled axes."""
-    terms, failures, h = [_condensed(*term) for term in _terms(records)], records.failures, 1e-4
+    likelihood, failures = Likelihood.of(records).condensed(), records.failures
 
     def loss(points: FloatArray) -> FloatArray:
         life = family(*np.exp(np.clip(points, -200, 200)).T[..., None])
-        return np.nan_to_num(
-            -_total(life, terms) / failures, nan=np.inf, posinf=np.inf, neginf=np.inf
-        )
+        losses = -likelihood(life) / failures
+        return np.where(np.isfinite(losses), losses, np.inf)
 
     point, axes = _start(family, records)
     for _ in range(200):
-        f = loss(point + h * _STENCIL @ axes)
-        if not np.isfinite(f).all() or abs(point).max() > 190:
+        losses = loss(point + _SPACING * _STENCIL @ axes)
+        if not np.isfinite(losses).all() or abs(point).max() > 190:
             break
-        gradient = (f[[1, 3]] - f[[2, 4]]) / (2 * h)
-        xx, yy, both = (f[1::2] + f[2::2] - 2 * f[0]) / h**2
-        values, vectors = np.linalg.eigh([[xx, (both - xx - yy) / 2], [(both - xx - yy) / 2, yy]])
-        scales = np.maximum(abs(values), 1e-8) ** -0.5
-        axes = scales[:, None] * vectors.T @ axes
-        step = -scales * (gradient @ vectors)
-        if values.min() > 1e-4 and abs(step).max() < 1e-5 and abs(step @ axes).max() < 1e-4:
-            return family(*np.exp(point + step @ axes).tolist()), axes.T @ axes / failures
-        trials = point + np.outer(
-            0.3 ** np.arange(8), step @ axes / max(abs(step @ axes).max() / 3, 1)
-        )
-        point = trials[loss(trials).argmin()]
+        gradient, hessian = _slope_and_curvature(losses)
+        curvatures, directions = np.linalg.eigh(hessian)
+        scales = np.maximum(abs(curvatures), 1e-8) ** -0.5
+        axes = scales[:, None] * directions.T @ axes
+        step = -scales * (gradient @ directions)
+        move = step @ axes
+        if curvatures.min() > 1e-4 and abs(step).max() < 1e-5 and abs(move).max() < 1e-4:
+            return Estimate(family(*np.exp(point + move).tolist()), axes.T @ axes / failures)
+        move /= max(abs(move).max() / 3, 1)
+        if loss((point + move)[None])[0] < losses[0]:
+            point = point + move
+        else:
+            trials = point + np.outer(0.3 ** np.arange(8), move)
+            point = trials[loss(trials).argmin()]
         axes /= np.maximum(abs(axes).max(axis=1, keepdims=True) / 10, 1)
-    raise _no_maximum(family.dist)
+    raise NoMaximum(family.dist)
 
 
-def maximise(family: type[Lifetime], records: Records) -> Estimate:
-    """The maximum-likelihood lifetime of this family. It has converged, or this raises."""
+def maximise(family: type[Lifetime], records: Records, shape: float | None = None) -> Estimate:
+    """The maximum-likelihood lifetime, or Weibull of this `shape`. It has converged, or raises."""
     if not records.failures:
         raise InputError(
-            "there are no failures to fit; if some units did fail, check the event column"
-        )
-    if family is Exponential:
-        return _exponential(records)
-    if records.time[records.failed].min() >= records.time.max() * (1 - 1e-9):
-        raise InputError(
-            "the data cannot fix two parameters: every failure is at one age, and no unit is "
-            "older; add records, or fit dist exponential, which has one"
+            "there are no failures to fit. If some units did fail, check the event column; "
+            "if none did, give a Weibull shape from experience, for a lower bound on the scale"
         )
     with np.errstate(all="ignore"):
-        return _weibull(records) if family is Weibull else _by_differences(family, records)
+        if family is Exponential or shape:
+            scale, variance = _scale_only(records, shape or 1.0)
+            return Estimate(Weibull(shape, scale) if shape else Exponential(scale), variance)
+        if records.found[records.failed].min() >= records.time.max() * (1 - 1e-9):
+            raise InputError(
+                "the data cannot fix two parameters: every failure could be at one age, and no "
+                "unit is older; add records, give a Weibull shape, or fit dist exponential"
+            )
+        if family is Weibull and not records.inexact.any():
+            return _weibull(records)
+        return _by_differences(family, records)

@@ -6,32 +6,71 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from maintlab.figures.style import COLOURS, in_units, literal, log_axis, subplots
+from maintlab.fitting.goodness import kaplan_meier, nelson_aalen, turnbull
 from maintlab.fitting.inspection import InspectionFit
 from maintlab.fitting.lifetime import LifetimeFit
 from maintlab.fitting.log import FOUND, QUARTERS
-from maintlab.numerics import floats
+from maintlab.lifetimes import Lifetime
+from maintlab.numerics import FloatArray, floats
+from maintlab.text import number
 from maintlab.validation import InputError
 
 
+def _observed(fit: LifetimeFit) -> tuple[FloatArray, FloatArray, str]:
+    """Ages, the cumulative hazard that the records show at each, and that estimate's name."""
+    records = fit.records
+    before_entry = fit.life.cumulative_hazard(records.entry.min())  # no record can show this part
+    if fit.repair == "minimal":
+        ages, hazards = nelson_aalen(records)
+        return ages, before_entry + (hazards + np.r_[0, hazards[:-1]]) / 2, "Nelson–Aalen"
+    if records.inexact.any():
+        (ages, survival), name = turnbull(records), "Turnbull"
+    else:
+        ages, survival = kaplan_meier(records)
+        # Each point sits halfway up its step, which keeps the last failure on the paper.
+        survival, name = (survival + np.r_[1, survival[:-1]]) / 2, "Kaplan–Meier"
+    shown = survival > 1e-9
+    return ages[shown], before_entry - np.log(survival[shown]), name
+
+
+def _label_heights(ax: Axes, is_process: bool) -> None:
+    low, high = ax.get_ylim()
+    if is_process:
+        hazards = np.outer(10.0 ** np.arange(-6, 6), [1, 3]).ravel()
+        labels = list(map(number, hazards))
+    else:
+        shares = [1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.1, 0.5, 0.9, 0.999]
+        shares += [0.002, 0.005, 0.02, 0.05, 0.2] if high - low < 8 else []
+        hazards, labels = -np.log1p(-floats(shares)), [f"{100 * share:g}%" for share in shares]
+    ax.set_yticks(np.log(hazards), labels)
+    title = "Failures per unit, so far" if is_process else "Share failed (Weibull scale)"
+    ax.set(ylim=(low, high), ylabel=title)
+
+
 def _probability_plot(ax: Axes, fit: LifetimeFit) -> None:
-    """The fit against the Kaplan–Meier estimate, on paper where a Weibull is straight."""
-    life, (times, survival) = fit.life, fit._records.kaplan_meier()
-    # Each point sits halfway up its step, which keeps the last failure on the paper. With late
-    # entry the estimate starts from the fitted survival at the youngest age watched.
-    middle = (survival + np.r_[1, survival[:-1]]) / 2 * life.sf(fit._records.entry.min())
-    keep = np.unique(np.geomspace(1, len(times), 2000).round().astype(int) - 1)
-    keep = np.arange(len(times)) if len(times) <= 2000 else keep
-    keep = keep[middle[keep] > 0]
-    ages = np.geomspace(times[0] / 1.3, times[-1] * 1.3, 100)
-    ax.plot(
-        ages, np.log(np.maximum(life.cumulative_hazard(ages), 1e-12)), label=f"Fitted {life.dist}"
+    """The fit, its band and the records, on paper where a Weibull is straight."""
+    times, hazards, name = _observed(fit) if fit.failures else (np.empty(0), np.empty(0), "")
+    youngest, oldest = (times[0], times[-1]) if len(times) else (fit.oldest / 3, fit.oldest)
+    ages = np.geomspace(youngest / 1.3, oldest * 1.3, 100)
+
+    def height(life: Lifetime) -> FloatArray:
+        return floats(np.log(np.clip(life.cumulative_hazard(ages), 1e-30, 1e30)))
+
+    line, band = height(fit.life), height(fit.edge)
+    label = (
+        "At the scale's lower bound" if fit.scale_is_lower_bound else f"Fitted {fit.life.family}"
     )
-    heights = np.log(-np.log(middle[keep]))
-    ax.plot(times[keep], heights, "o", color=COLOURS[1], markersize=4, label="Kaplan–Meier")
-    shares = floats([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9, 0.999])
-    shares = shares if np.ptp(heights) < 8 else shares[[0, 1, 2, 3, 4, 7, 9, 11]]
-    ax.set_yticks(np.log(-np.log1p(-shares)), [f"{100 * share:g}%" for share in shares])
-    ax.set(ylim=(heights.min() - 0.6, heights.max() + 0.6), ylabel="Share failed (Weibull scale)")
+    ax.plot(ages, line, label=label)
+    heights = np.log(hazards) if len(times) else line
+    if len(times):
+        thinned = np.unique(np.geomspace(1, len(times), 2000).round().astype(int) - 1)
+        keep = thinned if len(times) > 2000 else slice(None)
+        ax.plot(times[keep], heights[keep], "o", color=COLOURS[1], markersize=4, label=name)
+    ax.fill_between(
+        ages, band.min(axis=0), band.max(axis=0), alpha=0.15, lw=0, label="95% interval at each age"
+    )
+    ax.set(xlim=ages[[0, -1]], ylim=(heights.min() - 0.9, heights.max() + 0.9))
+    _label_heights(ax, fit.repair == "minimal")
     log_axis(ax.xaxis)
     ax.grid(color="#e4e4e4")
 
@@ -58,7 +97,7 @@ def fit_figure(fit: object, time_unit: str = "") -> Figure:
     figure, ax = subplots()
     if isinstance(fit, LifetimeFit):
         _probability_plot(ax, fit)
-        ax.set_xlabel(literal(in_units("Age", time_unit)))
+        ax.set_xlabel(literal(in_units("Age", time_unit or fit.time_unit or "")))
     elif isinstance(fit, InspectionFit):
         _counts_plot(ax, fit)
         ax.set_xlabel(

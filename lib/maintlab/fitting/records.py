@@ -1,7 +1,8 @@
-"""Lifetime records: failures and survivors, with late entry and counts."""
+"""Lifetime records: failures and survivors, with late entry, counts and intervals."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,15 +10,36 @@ from numpy.typing import ArrayLike, NDArray
 from maintlab.numerics import FloatArray, floats
 from maintlab.validation import InputError
 
+AT_ZERO = (
+    "a failure at age 0 cannot be fitted. If the unit never worked, delete the row and count such "
+    "units apart; if it failed before the first reading, give that reading as upper in a table of "
+    "lower and upper ages"
+)
+
+
+class InService(NamedTuple):
+    """The units that are still running: `count` of them under each name."""
+
+    names: Sequence[str]
+    ages: FloatArray
+    counts: FloatArray
+
+
+NO_UNITS = InService((), np.empty(0), np.empty(0))
+
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """`count` units were watched from age `entry` to age `time`, and then failed or did not."""
+    """`count` units were watched from age `entry` and worked until `time`.
+
+    Those that `failed` did so by the age `found`, which for an exact record is `time` too.
+    """
 
     time: FloatArray
     failed: NDArray[np.bool_]
     entry: FloatArray
     count: FloatArray
+    found: FloatArray
 
     @classmethod
     def checked(
@@ -27,61 +49,71 @@ class Records:
         entry: ArrayLike | None = None,
         count: ArrayLike | None = None,
         rows: Sequence[int] | None = None,
-    ) -> "Records":
+        found: FloatArray | None = None,
+    ) -> Self:
         """Records that make sense. An error names one of `rows`, or else counts from 1."""
-        columns = []
-        for name, values, default in (
-            ("time", time, 0),
-            ("event", event, 1),
-            ("entry", entry, 0),
-            ("count", count, 1),
-        ):
+        shape = np.shape(time)
+
+        def column(name: str, values: ArrayLike | None, default: float) -> FloatArray:
             try:
-                column = floats(default if values is None else values)
-                columns.append(np.broadcast_to(column, np.shape(time)))
+                return np.broadcast_to(floats(default if values is None else values), shape)
             except (TypeError, ValueError):
                 raise InputError(f"{name}: must be numbers, one for each record") from None
-        time, event, entry, count = columns
+
+        time, event = column("time", time, 0), column("event", event, 1)
+        entry, count = column("entry", entry, 0), column("count", count, 1)
         if time.ndim != 1 or not len(time):
             raise InputError("time: must be a list with at least one record")
-        failed = event == 1
+        failed, found = event == 1, time if found is None else found
+        is_whole = (count >= 0) & (count < 1e15) & (count == np.floor(count))
         for good, problem in (
-            ((time >= 0) & (time < 1e100), "time must be a finite number, zero or more"),
+            ((time >= 0) & (found < 1e100), "time must be a finite number, zero or more"),
             (failed | (event == 0), "event must be 1 (failed) or 0 (still running)"),
             (entry >= 0, "entry must be zero or more"),
             (entry <= time, "entry is after time; both are ages, so correct one of them"),
-            ((entry < time) | ~failed, "a failure's time must be above zero and above its entry"),
-            (
-                (count >= 0) & (count < 1e15) & (count == np.floor(count)),
-                "count must be a whole number",
-            ),
+            (is_whole, "count must be a whole number"),
+            ((found > 0) | ~failed | (count == 0), AT_ZERO),
+            ((entry < found) | ~failed | (count == 0), "a failure must come after its entry"),
         ):
             if not good.all():
-                i = int(good.argmin())
-                values = (
-                    f"time {time[i]:g}, event {event[i]:g}, entry {entry[i]:g}, count {count[i]:g}"
-                )
-                raise InputError(f"row {rows[i] if rows else i + 1}: {problem} ({values})")
-        return cls(time, failed, entry, count)
+                at = int(good.argmin())
+                values = f"time {time[at]:g}, event {event[at]:g}, entry {entry[at]:g}"
+                row = at + 1 if rows is None else rows[at]
+                raise InputError(f"row {row}: {problem} ({values}, count {count[at]:g})")
+        return cls(time, failed, entry, count, found)
 
     @property
     def failures(self) -> float:
         """How many units failed."""
-        return float(self.count[self.failed].sum())
+        return float(self.count @ self.failed)
 
-    def informative(self) -> "Records":
+    @property
+    def inexact(self) -> NDArray[np.bool_]:
+        """Which records are failures that were found late."""
+        return self.found > self.time
+
+    @property
+    def oldest(self) -> float:
+        """The greatest age that any unit may have reached."""
+        return float(self.found.max())
+
+    def informative(self) -> Self:
         """Without the rows that add nothing to a likelihood: no units, or no time watched."""
-        keep = (self.count > 0) & (self.time > self.entry)
-        return self if keep.all() else Records(*(column[keep] for column in vars(self).values()))
+        keep = (self.count > 0) & (self.failed | (self.time > self.entry))
+        if keep.all():
+            return self
+        return type(self)(*(getattr(self, each.name)[keep] for each in fields(self)))
 
-    def kaplan_meier(self) -> tuple[FloatArray, FloatArray]:
-        """The failure ages, and the product-limit estimate of survival just after each."""
-        failed = self.failed & (self.count > 0)
-        ages, which = np.unique(self.time[failed], return_inverse=True)
 
-        def before(times: FloatArray) -> FloatArray:
-            slots = np.searchsorted(ages, times, side="right")
-            return floats(np.bincount(slots, self.count, len(ages) + 1).cumsum()[:-1])
+@dataclass(frozen=True, eq=False)
+class Lives:
+    """The `records` of a table, and how they were read."""
 
-        at_risk = before(self.entry) - before(self.time)
-        return ages, floats(np.cumprod(1 - np.bincount(which, self.count[failed]) / at_risk))
+    records: Records
+    in_service: InService = NO_UNITS
+    layout: str = "lives"
+    reading: str = ""
+    columns: dict[str, str] = field(default_factory=dict)
+    time_unit: str | None = None
+    repair: str | None = None
+    notes: tuple[str, ...] = ()

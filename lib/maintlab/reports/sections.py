@@ -17,7 +17,7 @@ from maintlab.figures.output import show_html, show_versions
 from maintlab.figures.plots import tornado
 from maintlab.fitting.plots import fit_figure
 from maintlab.simulation.estimate import Estimate
-from maintlab.summary import as_html, as_text
+from maintlab.summary import Caution, as_html, as_text
 from maintlab.text import number
 from maintlab.validation import InputError
 
@@ -34,12 +34,12 @@ class Report:
     def decision(self) -> None:
         """The title, the decision and its saving. A batch reads the result from this output."""
         title, (first, *rest) = self.case.name or "Maintenance report", self.result.advice()
+        rest[:0] = map(Caution, self.result.warnings)
         if self.result.uncertainty:
             rest.append(self.result.doubts(self.result.uncertainty))
         html = f'<h1>{escape(title)}</h1>\n<p class="decision">{escape(first)}</p>\n{as_html(rest)}'
         show_html(html, as_text([title, first, *rest]), {"maintlab": self.result.to_dict()})
-        weak = [fit.brief() for fit in self.case.fits.values() if getattr(fit, "unidentified", ())]
-        for note in (*self.case.notes, *weak):
+        for note in self.case.notes:
             show_text(note, "note")
 
     def sensitivity(self, measure: Callable[[Any], float], label: str) -> None:
@@ -74,12 +74,8 @@ class Report:
             if position < 12:
                 caption = "The fit is good where it follows the records with no steady drift."
                 show_figure(fit_figure(fit, self.case.time_unit), caption)
-        if files:
-            draws = self.result.uncertainty["resamples"]
-            show_text(
-                f"The ranges at the top come from {draws} resamples. They take the form of the "
-                "model, and the other inputs, as certain."
-            )
+        if self.result.uncertainty:
+            show_text("The ranges at the top take the model and the other inputs as certain.")
 
     def check(self, quantity: str, computed: float, simulated: Estimate, runs: str) -> None:
         """The model's value beside the simulation's, and whether they agree."""

@@ -1,0 +1,140 @@
+"""What the field calls its columns, and the words that it writes in them."""
+
+import re
+import unicodedata
+from typing import Any
+
+from maintlab.tables.cells import as_text, to_number
+from maintlab.tables.header import label
+
+
+def _set(text: str) -> frozenset[str]:
+    """Words apart by spaces. An underscore stands for a space within one."""
+    return frozenset(word.replace("_", " ") for word in text.split())
+
+
+def words_of(name: str) -> tuple[str, ...]:
+    """The words of a column's name, without any unit in brackets: `FailureTime (h)` has two."""
+    plain = re.sub(r"\s*[(\[].*[)\]]\s*$", "", unicodedata.normalize("NFKC", label(name)))
+    return tuple(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain).lower()))
+
+
+def word(cell: Any) -> str:
+    """A cell in the form in which values are compared: ` Failed` is failed, and 1.0 is 1."""
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    number = to_number(cell, "," if "," in str(cell) else ".")
+    text = unicodedata.normalize("NFKC", as_text(cell)).lower()
+    return " ".join(text.split()) if number is None else f"{number:.15g}"
+
+
+# A name gives a role if it has one of that role's words, and all its other words are fillers.
+AGES = _set("""
+    time times age ages life lives lifetime lifetimes duration hours hrs hr cycles kilocycles miles
+    mileage km kms kilometres kilometers distance odometer seconds minutes days weeks months years
+    hour day week month cycle mile
+    revolutions revs ttf tbf futime runtime uptime zeit laufzeit betriebsstunden stunden lebensdauer
+    temps durée heures tiempo horas tempo tijd наработка время 時間 时间 寿命
+""")
+_AGE_FILLERS = _set("""
+    to at of in on or till until between failure failures fail failed operating operation running
+    run service total survival thousand thousands million millions k h end state event suspension
+    removal observed recorded f s flight engine
+""")
+STATES = _set("""
+    event status state outcome result category type condition reason mode cause flag indicator
+    disposition action failure failed fail fails dead death died broken observed fustat delta
+    censored censor censoring cens censorship suspended suspension survived survivor alive running
+    working active zustand ausfall ausgefallen état etat statut estado stato статус 状態 状态
+""")
+_STATE_FILLERS = _set("is has was of or f s c code right removal order work wo job for still")
+_DATE_FILLERS = _set("date dt on at of in to service from")
+_NAMED = {
+    "time": (AGES, _AGE_FILLERS),
+    "entry": (_set("entry truncation truncated"), _set("left age time at hours")),
+    "lower": (_set("lower left inspected"), _set("bound limit last time age end hours censor")),
+    "upper": (_set("upper right"), _set("bound limit time age end hours censor")),
+    "count": (_set("count counts quantity qty freq frequency anzahl cantidad 数量"), _set("unit")),
+    "installed": (_set("installed install installation fitted commissioned start"), _DATE_FILLERS),
+    "removed": (_set("removed removal end stop replaced replacement"), _DATE_FILLERS),
+    "date": (
+        _set("date datum fecha completed completion finished closed timestamp when"),
+        _set("event work order actual of on at time"),
+    ),
+    "unit": (
+        _set("unit asset id serial sn equipment machine system vehicle tag engine pump item"),
+        _set("id no nr num number name code"),
+    ),
+    "event": (STATES, _STATE_FILLERS),
+    "defects": (_set("defects"), _set("")),
+}
+_PHRASES = {
+    "t": "time",
+    "f s": "event",
+    "s f": "event",
+    "s n": "unit",
+    "number in state": "count",
+    "number of units": "count",
+    "no of units": "count",
+    "interval start": "lower",
+    "interval end": "upper",
+    "last inspection": "lower",
+    "in service date": "installed",
+}
+
+
+def role_of(name: str) -> str | None:
+    """The role that a column's name suggests. Its cells must still agree."""
+    words = words_of(name)
+    if role := _PHRASES.get(" ".join(words)):
+        return role
+    for role, (own, fillers) in _NAMED.items():
+        if own.intersection(words) and set(words) <= own | fillers:
+            return role
+    return None
+
+
+# Words in the name of an event column that say what its 1, or its yes, means.
+ONE_IS_FAILED = _set("event failure failed fail fails dead death died broken fustat ausgefallen")
+ONE_IS_SURVIVED = _set("censored suspended suspension survived survivor alive running working")
+ONE_IS_FAILED_BY_CUSTOM = _set("status outcome delta observed")
+EITHER_SENSE = _set("cens censor censoring censorship mode cause type category reason")
+
+# Words in the name of a column that no role has claimed.
+HINTS_AT_COUNT = _set("count counts quantity qty freq frequency size many weight weights")
+HINTS_AT_START = _set(
+    "entry enter entered start tstart begin beginning initial from left lower last t0 truncation"
+)
+HINTS_AT_END = _set("upper right stop tstop end exit to next found")
+DESCRIPTIVE = _set("""
+    serial sn id rownames index row name label tag asset equipment machine unit site plant location
+    area region line station building depot country city customer operator owner shift crew model
+    make manufacturer maker vendor supplier brand series version design material part component
+    batch lot group grp treatment sex gender order ticket remark remarks comment comments note notes
+    description memo text temp temperature voltage volts kv pressure load stress speed rpm humidity
+    cost price year standort bemerkung kommentar werk seriennummer remarque commentaire
+""")
+
+# Values.
+YES, NO = _set("1 yes true y t"), _set("0 no false n")
+FAILED = _set("""
+    f failed failure fail dead death died broken breakdown fault faulty ausfall ausgefallen defekt
+    défaillance panne fallo falla falha guasto отказ 故障 失效
+""")
+RUNNING = _set("""
+    s c suspended suspension censored right_censored right-censored running still_running survived
+    survivor alive working operating operational ok in_service in-service in_use active unfailed
+    not_failed no_failure läuft in_betrieb zensiert en_service censuré censurado en_servicio
+    работает 稼働中 打ち切り 运行 删失
+""")
+TAKEN_OUT = _set("removed replaced preventive planned pm upgrade withdrawn")
+BEYOND = _set("right right_censored right-censored")
+IN_AN_INTERVAL = _set("left left_censored left-censored interval interval_censored")
+STARTS = _set("install installed installation start new commissioned replaced replacement renewed")
+ENDS = _set("end ended scrapped retired decommissioned sold disposed")
+MISSING = ("", "na", "n/a", "nan", "nat", "null", "none", "-", ".")
+# These only order the readings that a message offers. They never decide one.
+PERHAPS_FAILED = FAILED | _set(
+    "cm corrective repair repaired em emergency bd unplanned unscheduled"
+)
+PERHAPS_RENEWED = STARTS | _set("pm preventive preventative planned overhaul scheduled renewal")

@@ -1,0 +1,141 @@
+"""Intervals against brute force and simulation; fits to interval data; and the warnings."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, stats
+
+from maintlab import Weibull, fit_lifetime, optimal_age, plot_fit, solve
+from maintlab.fitting.goodness import kaplan_meier, turnbull
+from maintlab.fitting.records import Records
+from tests.helpers import AGE, EXAMPLES, run, save
+
+YOUNG = Path(__file__).with_name("records") / "young_fleet.csv"
+SCIPY = {
+    "weibull": lambda spread, scale: stats.weibull_min(spread, scale=scale),
+    "gamma": lambda spread, scale: stats.gamma(spread, scale=scale),
+    "lognormal": lambda spread, scale: stats.lognorm(spread, scale=scale),
+}
+
+
+@pytest.mark.parametrize("dist", SCIPY)
+@pytest.mark.parametrize(("size", "stop"), [(23, np.inf), (200, 15)])
+def test_the_ends_of_an_interval_are_at_the_profile_likelihoods_cutoff(dist, size, stop):
+    lives = 100 * np.random.default_rng(1).weibull(2, size)
+    time, failed = np.minimum(lives, stop), lives < stop
+    fit = fit_lifetime(time, failed, dist=dist)
+
+    def deviance(log_spread, b10):
+        spread = np.exp(log_spread)
+        life = SCIPY[dist](spread, b10 / SCIPY[dist](spread, 1).ppf(0.1))
+        total = life.logpdf(time[failed]).sum() + life.logsf(time[~failed]).sum()
+        return 2 * (fit.log_likelihood - total)
+
+    for end in fit.b_lives["B10"].interval:
+        least = optimize.minimize_scalar(deviance, bounds=(-2, 4), args=(end,)).fun
+        assert least == pytest.approx(3.8415 * (1 + 2 / failed.sum()), rel=0.01)
+
+
+def inspected(size, seed=0):
+    rng = np.random.default_rng(seed)
+    lives, every = 100 * rng.weibull(2, size), rng.choice([20, 35], size)
+    lower = np.minimum(lives // every * every, 140)
+    return pd.DataFrame({"lower": lower, "upper": np.where(lower < 140, lower + every, np.nan)})
+
+
+@pytest.mark.parametrize("dist", [*SCIPY, "exponential"])
+def test_interval_data_against_scipy(dist):
+    table = inspected(150)
+    data = stats.CensoredData.interval_censored(table.lower, table.upper.fillna(np.inf))
+    family = SCIPY[dist](1, 1).dist if dist in SCIPY else stats.expon
+    theirs = family(*family.fit(data, floc=0, scale=80))
+    assert fit_lifetime(table, dist=dist).life.ppf([0.1, 0.9]) == pytest.approx(
+        theirs.ppf([0.1, 0.9]), rel=1e-3
+    )
+
+
+def test_turnbulls_estimate_is_kaplan_meiers_on_exact_records():
+    records = Records.checked([2, 4, 5, 7, 9], [1, 1, 0, 1, 0], [0, 0, 0, 3, 4])
+    assert turnbull(records)[1][:3] == pytest.approx(kaplan_meier(records)[1], abs=1e-3)
+
+
+def test_the_plot_of_interval_data_follows_the_truth_within_its_band():
+    ax = plot_fit(fit_lifetime(inspected(4000), dist="weibull")).axes[0]
+    ages, heights = ax.lines[1].get_data()
+    assert np.exp(-np.exp(heights)) == pytest.approx(Weibull(2, 100).sf(ages), abs=0.025)
+    (band,) = ax.collections[0].get_paths()
+    assert band.contains_points(ax.lines[0].get_xydata()[1:-1]).all()
+
+
+def test_a_held_shape_and_no_failures():
+    time = np.array([300.0, 400, 500, 800])
+    fit = fit_lifetime(time, [1, 0, 1, 0], shape=2, at=200)
+    assert fit.life.scale == pytest.approx(np.sqrt((time**2).sum() / 2))
+    assert fit.to_dict()["reliability"][0]["estimate"] == pytest.approx(fit.life.sf(200))
+    bound = fit_lifetime(time, 0, shape=2)
+    assert bound.life.sf(time).prod() == pytest.approx(0.05)
+    assert bound.to_dict()["intervals"]["scale"] == [bound.life.scale, None]
+    assert "lower bound" in bound.warnings[0] and plot_fit(bound)
+
+
+def test_a_young_fleet_is_warned_everywhere(tmp_path):
+    keys = AGE | {"life": {"fit": str(YOUNG)}, "costs": {"preventive": 1, "failure": 10}}
+    result = solve(keys)
+    assert round(result.replace_at, 1) == 297.9
+    run("report", save(tmp_path / "young.json", keys), "--out", tmp_path / "out")
+    files = ["young.html", "young.json", "index.html", "summary.csv"]
+    for shown in str(result), *((tmp_path / "out" / name).read_text("utf-8") for name in files):
+        words = " ".join(shown.split())
+        assert "No unit has passed 90" in words and "do not show wear-out" in words
+        assert "An exponential life fits about as well, or better: it means never" in words
+
+
+def test_the_bearings_need_no_warning_about_their_fit():
+    assert not fit_lifetime(EXAMPLES / "bearings.csv", dist="weibull").warnings
+
+
+def test_a_family_that_plainly_does_not_fit_is_named_and_a_true_one_seldom():
+    def alarms(draw):
+        rngs = map(np.random.default_rng, range(40))
+        fits = (fit_lifetime(draw(rng), dist="weibull") for rng in rngs)
+        return np.mean(["plainly" in " ".join(fit.warnings) for fit in fits])
+
+    assert alarms(lambda rng: rng.weibull(2, 80)) <= 0.05
+    assert alarms(lambda rng: np.r_[10 * rng.weibull(3, 30), 200 * rng.weibull(5, 50)]) >= 0.95
+
+
+DESIGNS = {"23 lives": (23, np.inf), "about 10 of 200": (200, 24.3), "about 5 of 500": (500, 11.2)}
+
+
+@pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.parametrize(
+    ("trials", "least"), [(200, 0.91), pytest.param(4000, 0.94, marks=pytest.mark.slow)]
+)
+def test_the_intervals_cover_as_often_as_stated(design, trials, least):
+    quantities = {
+        "shape": lambda life: life.shape,
+        "scale": lambda life: life.scale,
+        "B10": lambda life: life.ppf(0.1),
+        "best age": lambda life: optimal_age(life, preventive_cost=1, failure_cost=10).age,
+    }
+    (size, stop), truth, rng, hits = (
+        DESIGNS[design],
+        Weibull(2.1, 100),
+        np.random.default_rng(0),
+        [],
+    )
+    while len(hits) < trials:
+        lives = truth.sample(rng, size)
+        early = lives[lives < stop]
+        if len(early) < 2:
+            continue
+        survivors = np.r_[np.ones(len(early)), size - len(early)]
+        time, failed = np.r_[early, min(stop, 1e3)], np.arange(len(early) + 1) < len(early)
+        fit = fit_lifetime(time, failed, count=survivors, dist="weibull")
+        ranges = {name: fit.ranged(of).interval for name, of in quantities.items()}
+        hits.append({k: low <= quantities[k](truth) <= high for k, (low, high) in ranges.items()})
+    covered = pd.DataFrame(hits).mean()
+    print(design, covered.round(3).to_dict())
+    assert covered.between(least, 0.995).all()
