@@ -7,7 +7,7 @@ these thousands of times, and a small case is solved before scipy would have loa
 import math
 from collections.abc import Callable
 from functools import cache
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import scipy
@@ -17,6 +17,13 @@ FloatArray: TypeAlias = NDArray[np.float64]
 IntArray: TypeAlias = NDArray[np.intp]
 Progress: TypeAlias = Callable[[str, float], None]
 """Told the name of a stage of a long search, and the fraction of it that is done."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a search, with the `best` that it had found."""
+
+    def __init__(self, best: Any) -> None:
+        self.best = best
 
 
 def silent(stage: str, done: float) -> None:

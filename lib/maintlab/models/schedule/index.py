@@ -1,4 +1,4 @@
-"""An index rule that scales to hundreds of components, where a beam search cannot.
+"""An index rule that gives any system a fair plan, however many renewals it needs.
 
 At the floor it renews the component that removes the most risk over time per unit cost. Many
 copies run side by side, each with its own weights on the components, and the best weights breed.
@@ -7,39 +7,43 @@ copies run side by side, each with its own weights on the components, and the be
 import numpy as np
 
 from maintlab.models.schedule.system import MAX_ACTIONS, Action, Schedule, System, evaluate, risk_of
-from maintlab.numerics import FloatArray, Progress, floats
+from maintlab.numerics import FloatArray, Progress
 
 _AHEAD = np.r_[0, np.geomspace(5e-3, 1, 8)]  # as fractions of what is left of the mission
 _EFFORT = 1.4e7  # renewals × components × copies × generations
 
 
-def _worth(system: System, renewed: FloatArray, time: FloatArray) -> FloatArray:
+def worth(system: System, renewed: FloatArray, time: FloatArray) -> FloatArray:
     """Per copy and component: the risk that a renewal removes, until it has built up again.
 
     For a component in series, far from the mission's end, this over the cost is Whittle's index.
     """
+    is_new = renewed >= time[:, None]
+    if system.stops:  # the risk that matters is the one just before the next stop
+        ends = np.r_[system.stops, system.mission * (1 - 1e-6)]
+        time = ends[np.searchsorted(system.stops, time, side="right")]
     ahead = (system.mission - time)[:, None, None] * _AHEAD[:, None]
     aged = np.maximum(system.unreliability((time[:, None] - renewed)[:, None] + ahead), 1e-100)
     subsystem = system.all_failed(aged)[..., system.subsystem_of]
     fresh = system.unreliability(ahead + np.zeros(len(system.names)))
     relief = np.maximum(risk_of(subsystem[:, :1]) - risk_of(subsystem / aged * fresh), 0)
-    return floats(np.trapezoid(relief, ahead, axis=1))
+    return np.where(is_new, -1, np.trapezoid(relief, ahead, axis=1))
 
 
 def _play(system: System, weights: FloatArray, limit: float) -> tuple[FloatArray, list[Action]]:
     """The cost under each row of `weights` (inf if given up above `limit`), and the best's plan."""
     renewed, cost = np.tile(system.start, (len(weights), 1)), np.zeros(len(weights))
-    time = system.floor_reached(renewed, 0)
+    time = system.due(renewed, 0)
     plans: list[list[Action]] = [[] for _ in weights]
     for _ in range(MAX_ACTIONS):
         if not (going := np.flatnonzero((time < np.inf) & (cost <= limit))).size:
             break
-        picks = (_worth(system, renewed[going], time[going]) * weights[going]).argmax(axis=1)
+        picks = (worth(system, renewed[going], time[going]) * weights[going]).argmax(axis=1)
         for copy, pick in zip(going, picks, strict=True):
             plans[copy].append(Action(float(time[copy]), system.names[pick]))
         renewed[going, picks] = time[going]
         cost[going] += system.costs[picks]
-        time[going] = system.floor_reached(renewed[going], time[going])
+        time[going] = system.due(renewed[going], time[going])
     cost[time < np.inf] = np.inf
     return cost, plans[cost.argmin()]
 

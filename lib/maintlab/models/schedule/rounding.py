@@ -29,6 +29,8 @@ def printable(system: System, plan: Schedule) -> Schedule:
     Rounding each time down is not enough: a part that is renewed earlier is older later on, so
     every later time has to be found again.
     """
+    if system.stops is not None:
+        return plan
     coarsest = math.floor(math.log10(system.mission)) - 3
     tries = min(_MOST_ROOTS // max(len(plan.actions), 1), 7)
     for unit in 10.0 ** (coarsest - np.arange(tries)):

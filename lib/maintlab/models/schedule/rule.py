@@ -1,5 +1,6 @@
 """Wang & Lin's two-stage rule: at the floor, renew the best buy in the weakest subsystem."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
@@ -100,6 +101,23 @@ def paper_rule(
 
 def overhauls(system: System) -> list[float]:
     """When the simplest rule acts: renew everything whenever the floor is reached."""
-    first = float(system.floor_reached(system.start, 0))
+    first = float(system.due(system.start, 0))
+    if system.stops is not None:
+        times = [first]
+        while times[-1] < np.inf:
+            due = float(system.due(np.full(len(system.names), times[-1]), times[-1]))
+            following = bisect_right(
+                system.stops, times[-1]
+            )  # `check_stops` saw that it is in reach
+            times.append(max(due, (*system.stops[following : following + 1], np.inf)[0]))
+        return times[:-1]
     life = min(float(system.floor_reached(np.zeros(len(system.names)), 0)), system.mission)
     return list(np.arange(min(first, system.mission), system.mission, life).tolist())
+
+
+def overhaul_plan(system: System) -> Schedule:
+    """The schedule of `overhauls`."""
+    times = overhauls(system)
+    if len(times) * len(system.names) > 10 * MAX_ACTIONS:
+        raise system.too_many_actions()
+    return evaluate(system, (Action(time, name) for time in times for name in system.names))

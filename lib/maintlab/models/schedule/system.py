@@ -5,10 +5,12 @@ is therefore the chance that the system is up at time t. Searches work with the 
 adds up over subsystems.
 """
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +19,8 @@ from maintlab.lifetimes import Lifetime, ScipyLifetime, as_lifetime
 from maintlab.numerics import FloatArray, IntArray, floats, last_below_zero
 from maintlab.validation import InputError, check, check_components
 
-MAX_COMPONENTS = 2000
+MAX_COMPONENTS = 5000
+MAX_STOPS = 20_000
 MAX_ACTIONS = 20_000
 
 
@@ -45,6 +48,14 @@ class Action:
     component: str
 
 
+class Stage(NamedTuple):
+    """Where a search stood after one of its steps."""
+
+    name: str
+    cost: float
+    lower_bound: float
+
+
 @dataclass(frozen=True)
 class Schedule:
     """Renewals and what they achieve. No plan of the same kind costs less than `lower_bound`."""
@@ -54,6 +65,7 @@ class Schedule:
     lowest_reliability: float
     lower_bound: float | None = None
     periods: dict[str, float] | None = None
+    stages: tuple[Stage, ...] = ()
 
     @property
     def proven_optimal(self) -> bool:
@@ -68,19 +80,46 @@ def risk_of(unreliability: FloatArray) -> FloatArray:
 
 @dataclass(frozen=True)
 class System:
-    """Components in parallel within a subsystem, and subsystems in series."""
+    """Components in parallel within a subsystem, and subsystems in series.
+
+    With `stops`, which rise, work can be done only at those times.
+    """
 
     components: tuple[Component, ...]
     mission: float
     min_reliability: float
+    stops: tuple[float, ...] | None = None
 
     def __post_init__(self) -> None:
         check_components(self.names, MAX_COMPONENTS)
         check("mission", self.mission, positive=True)
         check("min_reliability", self.min_reliability, positive=True, at_most=1)
+        if self.stops and (np.diff([-1e-300, *self.stops, self.mission]) <= 0).any():
+            raise InputError("stops: must rise, from 0 or later to before the mission's end")
         new = np.zeros(len(self.components))
         if self.min_reliability == 1 or self.risk(new + self.mission / MAX_ACTIONS) > self.budget:
             raise self.too_many_actions()
+
+    def check_stops(self) -> None:
+        """Refuse stops so far apart that renewing everything at each does not hold the floor."""
+        if self.stops is None:
+            return
+        starts, ends = floats([0, *self.stops]), floats([*self.stops, self.mission])
+        lengths, which = np.unique(np.diff(ends), return_inverse=True)
+        between = [float(self.risk(np.full(len(self.names), length))) for length in lengths]
+        first = float(self.risk(ends[0] - self.start)) if ends[0] else 0.0
+        risks = np.r_[first, floats(between)[which]]
+        if risks[worst := int(risks.argmax())] <= self.budget:
+            return
+        since = f"the stop at {starts[worst]:g}" if worst else "the start"
+        until = f"the stop at {ends[worst]:g}" if worst < len(self.stops) else "the mission's end"
+        holds = np.exp(-risks[worst])
+        digits = max(3 - int(np.log10(1 - holds)), 4)
+        raise InputError(
+            f"stops: no plan holds {self.min_reliability} between {since} and {until}. The highest "
+            f"floor that can be held is {np.floor(holds * 10**digits) / 10**digits}; lower "
+            f"min_reliability, or add a stop there{'' if worst else ', which may be at 0'}"
+        )
 
     def too_many_actions(self) -> InputError:
         """The error for a floor that no plan of a sensible size can hold."""
@@ -123,6 +162,27 @@ class System:
         """The most risk that the floor allows (eq. 2), less a hair for rounding."""
         return -float(np.log(self.min_reliability)) * (1 - 1e-11)
 
+    @property
+    def hopeful_budget(self) -> float:
+        """The same plus a hair, for a bound."""
+        return self.budget * (1 + 1e-10)
+
+    @cached_property
+    def grain(self) -> float:
+        """A unit of which every plan's cost is a multiple, or 0 if the costs have none."""
+        exact = [Fraction(f"{cost:.15g}") for cost in self.costs]
+        unit = math.lcm(*(cost.denominator for cost in exact))
+        grain = math.gcd(*(int(cost * unit) for cost in exact)) / unit
+        return grain if grain > 1e-7 * self.costs.min() else 0.0
+
+    def rounded_up(self, bound: ArrayLike) -> FloatArray:
+        """The least cost that a plan could have, given that it is at least `bound`."""
+        if not self.grain:
+            return floats(bound)
+        return floats(
+            np.maximum(np.ceil(floats(bound) / self.grain * (1 - 1e-11)) * self.grain, bound)
+        )
+
     @cached_property
     def _families(self) -> list[tuple[Any, Lifetime]]:
         """Like distributions stacked into one, so that a whole system is one array operation."""
@@ -159,15 +219,37 @@ class System:
         """−log R_S (eq. 3)."""
         return floats(risk_of(self.all_failed(self.unreliability(ages))).sum(axis=-1))
 
-    def floor_reached(self, renewed: FloatArray, now: ArrayLike) -> FloatArray:
-        """When the floor is next reached (inf: not in the mission), given the last renewals."""
+    def floor_reached(
+        self, renewed: FloatArray, now: ArrayLike, hopeful: bool = False
+    ) -> FloatArray:
+        """When the floor is next reached (inf: not in the mission), given the last renewals.
+
+        Rounding errs early, as a plan needs; or if `hopeful`, late, as a proof needs.
+        """
+        budget = self.hopeful_budget if hopeful else self.budget
         time = last_below_zero(
-            lambda t: self.risk(t[..., None] - renewed) - self.budget,
+            lambda t: self.risk(t[..., None] - renewed) - budget,
             now,
             np.full(renewed.shape[:-1], float(self.mission)),
             tolerance=1e-11,
         )
+        time = time * (1 + 1e-10 * hopeful)  # past the late end of the root's bracket
         return np.where(time < self.mission, time, np.inf)
+
+    @cached_property
+    def _stop_times(self) -> FloatArray:
+        return floats(self.stops or ())
+
+    def last_chance(self, time: FloatArray) -> FloatArray:
+        """The last time, up to `time`, at which work can be done. Never stays never."""
+        if not self.stops:
+            return time
+        passed = np.searchsorted(self._stop_times, time, side="right")
+        return np.where(time < np.inf, self._stop_times[np.maximum(passed - 1, 0)], np.inf)
+
+    def due(self, renewed: FloatArray, now: ArrayLike) -> FloatArray:
+        """The last time at which the next renewal can be made (inf: none is needed)."""
+        return self.last_chance(self.floor_reached(renewed, now))
 
 
 def ages_at(system: System, actions: Iterable[Action], times: ArrayLike) -> FloatArray:
@@ -200,6 +282,18 @@ def evaluate(system: System, actions: Iterable[Action]) -> Schedule:
     lowest = min(reliability(system, ordered, block).min() for block in blocks)
     cost = dict(zip(system.names, system.costs.tolist(), strict=True))
     return Schedule(ordered, sum(cost[action.component] for action in ordered), float(lowest))
+
+
+def put_off(system: System, order: Iterable[int]) -> Schedule | None:
+    """These components renewed in this order, each as late as it can be, if that is enough."""
+    renewed, actions = system.start.copy(), list[Action]()
+    time = float(system.due(renewed, 0))
+    for part in order:
+        if time < np.inf and renewed[part] < time:
+            renewed[part] = time
+            actions.append(Action(time, system.names[part]))
+            time = float(system.due(renewed, time))
+    return evaluate(system, actions) if time == np.inf else None
 
 
 def checked(system: System, schedule: Schedule) -> Schedule:

@@ -1,0 +1,53 @@
+"""The mission as periods, each with one time for work and then one check of the floor."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from maintlab.models.schedule.system import System
+from maintlab.numerics import FloatArray, floats
+
+
+def checkpoints(system: System, most: int) -> FloatArray:
+    """Up to so many times that end with the mission: the stops, or else evenly spaced."""
+    if system.stops is None:
+        return floats(np.linspace(0, system.mission, most + 1)[1:])
+    ends = floats([*filter(None, system.stops), system.mission])
+    kept = np.linspace(0, len(ends), min(most, len(ends)) + 1)[1:].round().astype(int) - 1
+    return floats(ends[kept])
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """In period j, work is done at `work[j]` (−inf: none can be), then risk taken at `check[j]`."""
+
+    work: FloatArray
+    check: FloatArray
+
+    @classmethod
+    def early(cls, system: System, check: FloatArray) -> Self:
+        """Work as each period opens. A plan that passes these checks holds at all times."""
+        can_work_at_once = system.stops is None or 0 in system.stops
+        return cls(np.r_[0 if can_work_at_once else -np.inf, check[:-1]], check)
+
+    @classmethod
+    def late(cls, system: System, check: FloatArray) -> Self:
+        """Work as late in each period as it can be. Any true plan, so moved, passes the checks."""
+        if system.stops is None:
+            return cls(check, check)
+        stops = np.r_[-np.inf, system.stops]
+        return cls(stops[np.searchsorted(stops, check) - 1], check)
+
+    def can_hold(self, system: System) -> bool:
+        """Whether renewing everything in every period passes the checks."""
+        last = np.where(self.work[:, None] >= 0, self.work[:, None], system.start)
+        return bool(system.risk(self.check[:, None] - last).max() <= system.budget)
+
+    def __len__(self) -> int:
+        return len(self.check)
+
+    def failed(self, system: System, period: int, renewals: FloatArray) -> FloatArray:
+        """F[component, k] at a check: as it started if k is 0, or renewed at `renewals[k − 1]`."""
+        last = np.vstack([system.start, np.repeat(renewals[:, None], len(system.names), axis=1)])
+        return system.unreliability(np.maximum(self.check[period] - last, 0)).T

@@ -1,0 +1,164 @@
+"""Candidate plans for each subsystem, found as best replies to prices on risk."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from maintlab.models.schedule.grid import Grid
+from maintlab.models.schedule.system import System, risk_of
+from maintlab.numerics import FloatArray, IntArray, Progress
+
+Marks = NDArray[np.bool_]
+"""[component, period]: whether it is renewed."""
+
+_MOST_MOVERS = 6  # members of one subsystem that reply in a round
+
+
+class Columns(NamedTuple):
+    """Plans, each for one `subsystem`: its `cost`, and its `risk` at each check, in budgets."""
+
+    subsystem: IntArray
+    cost: FloatArray
+    risk: FloatArray
+    marks: list[Marks]
+
+
+class Pool:
+    """Every subsystem's plans so far. It starts with doing nothing, and doing everything."""
+
+    def __init__(self, system: System, grid: Grid) -> None:
+        self.system, self.grid = system, grid
+        self._members = list(system.subsystems.values())
+        self._rng = np.random.default_rng(0)
+        self._failed = [
+            np.ascontiguousarray(grid.failed(system, period, grid.work[: period + 1].clip(0)))
+            for period in range(len(grid))
+        ]
+        self._seen: set[tuple[int, bytes]] = set()
+        self.columns = Columns(np.empty(0, np.intp), np.empty(0), np.empty((0, len(grid))), [])
+        nothing = np.zeros((len(system.names), len(grid)), dtype=bool)
+        self._add(nothing)
+        self._add(nothing | (grid.work >= 0))
+
+    def _unreliability(self, parts: IntArray, marks: Marks) -> FloatArray:
+        """F[part, period] under the parts' own marks."""
+        last = np.maximum.accumulate(marks * np.arange(1, len(self.grid) + 1), axis=1)
+        return np.column_stack(
+            [own[parts, at] for own, at in zip(self._failed, last.T, strict=True)]
+        )
+
+    def _add(self, marks: Marks) -> None:
+        system = self.system
+        failed = self._unreliability(np.arange(len(marks)), marks)
+        risks = risk_of(system.all_failed(failed.T)).T / system.budget
+        costs = np.bincount(system.subsystem_of, system.costs * marks.sum(axis=1))
+        new = []
+        for subsystem, members in enumerate(self._members):
+            if (key := (subsystem, np.packbits(marks[members]).tobytes())) not in self._seen:
+                self._seen.add(key)
+                new.append(subsystem)
+        old = self.columns
+        self.columns = Columns(
+            np.r_[old.subsystem, np.array(new, np.intp)],
+            np.r_[old.cost, costs[new]],
+            np.vstack([old.risk, risks[new]]),
+            old.marks + [marks[self._members[subsystem]] for subsystem in new],
+        )
+
+    def _least(self, values: FloatArray) -> IntArray:
+        """Each subsystem's column with the least of `values`."""
+        order = np.lexsort((values, self.columns.subsystem))
+        return order[np.diff(self.columns.subsystem[order], prepend=-1) > 0]
+
+    def best(self, prices: FloatArray) -> tuple[IntArray, FloatArray]:
+        """Each subsystem's best column at these prices, and how much worse every column is."""
+        values = self.columns.cost + self.columns.risk @ prices
+        best = self._least(values)
+        return best, values - values[best][self.columns.subsystem]
+
+    def value(self, prices: FloatArray) -> float:
+        """The Lagrangian, as far as the pool knows it. It may be too high, so it is no bound."""
+        best = self.best(prices)[0]
+        over_budget = self.columns.risk[best].sum(axis=0) - 1
+        return float(self.columns.cost[best].sum() + over_budget @ prices)
+
+    def marks(self, chosen: IntArray) -> Marks:
+        """Of one column for each subsystem."""
+        marks = np.zeros((len(self.system.names), len(self.grid)), dtype=bool)
+        for column in chosen:
+            marks[self._members[self.columns.subsystem[column]]] = self.columns.marks[column]
+        return marks
+
+    def order(self, chosen: IntArray) -> list[int]:
+        """The components that these columns renew, in order of time."""
+        return list(np.nonzero(self.marks(chosen).T)[1].tolist())
+
+    def _reply(self, parts: IntArray, others: FloatArray, prices: FloatArray) -> Marks:
+        """Each part's cheapest renewals, given the chance that all its partners have failed."""
+        periods, rows = len(self.grid), np.arange(len(parts))
+        value = np.zeros((len(parts), periods + 1))  # by the period of the last renewal, from 1
+        before = np.zeros(value.shape, dtype=np.intp)
+        costs, prices = self.system.costs[parts], prices / self.system.budget
+        for period, failed in enumerate(self._failed):
+            before[:, period + 1] = best = value[:, : period + 1].argmin(axis=1)
+            value[:, period + 1] = (
+                value[rows, best] + costs if self.grid.work[period] >= 0 else np.inf
+            )
+            if prices[period]:
+                value[:, : period + 2] += prices[period] * risk_of(
+                    failed[parts] * others[:, [period]]
+                )
+        marks, last = np.zeros(value.shape, dtype=bool), value.argmin(axis=1)
+        while last.any():
+            marks[rows, last] = True
+            last = before[rows, last]
+        return marks[:, 1:]
+
+    def _round(self, marks: Marks, prices: FloatArray, waits: NDArray[np.bool_]) -> Marks:
+        """Let each subsystem's members reply in random order, with those that wait last."""
+        system, everyone = self.system, np.arange(len(marks))
+        order = np.lexsort((waits + self._rng.random(len(marks)), system.subsystem_of))
+        groups = system.subsystem_of[order]
+        turns = everyone - np.searchsorted(groups, groups)
+        marks, failed = marks.copy(), self._unreliability(everyone, marks)
+        for turn in range(min(turns.max() + 1, _MOST_MOVERS)):
+            parts = order[turns == turn]
+            failed[parts] = 1
+            others = system.all_failed(failed.T).T[system.subsystem_of[parts]]
+            marks[parts] = self._reply(parts, others, prices)
+            failed[parts] = self._unreliability(parts, marks[parts])
+        return marks
+
+    def grow(self, prices: FloatArray) -> None:
+        """Add plans that are good at these prices: the best, improved; and the best, shaken up."""
+        best = self.marks(self.best(prices)[0])
+        nobody = np.zeros(len(best), dtype=bool)
+        self._add(self._round(best, prices, nobody))
+        if len(self._members) < len(best):  # partners may share the work out in a better way
+            shaken = self._rng.random(len(best)) < 0.6
+            renewals = best.sum(axis=1, keepdims=True) + self._rng.integers(-1, 2, (len(best), 1))
+            ranks = self._rng.random(best.shape).argsort(axis=1)
+            at_random = (ranks < renewals) & (self.grid.work >= 0)
+            marks = self._round(np.where(shaken[:, None], at_random, best), prices, shaken)
+            self._add(self._round(marks, prices, nobody))
+
+    def _vary(self, prices: FloatArray, temperature: float) -> None:
+        """Add near misses: a good plan of each subsystem, with some renewals moved a little."""
+        noise = temperature * self._rng.gumbel(size=len(self.columns.cost))
+        parts, periods = np.nonzero(self.marks(self._least(self.best(prices)[1] - noise)))
+        moves = np.rint(self._rng.normal(0, max(len(self.grid) / 50, 0.8), len(parts)))
+        first = int(self.grid.work[0] < 0)
+        marks = np.zeros((len(self.system.names), len(self.grid)), dtype=bool)
+        marks[parts, (periods + moves.astype(int)).clip(first, len(self.grid) - 1)] = True
+        self._add(marks)
+
+    def enrich(self, prices: FloatArray, rounds: int, progress: Progress) -> None:
+        """Add plans that are nearly best at these prices, to choose among."""
+        for done in range(rounds):
+            progress("Drafting plans for each subsystem", done / rounds)
+            level, wobble = self._rng.normal(), self._rng.normal(size=len(prices))
+            if done % 2:
+                self.grow(prices * np.exp(0.1 * (level + wobble)))
+            for _ in range(3):
+                self._vary(prices, 0.03 * float(np.median(self.system.costs)))

@@ -1,0 +1,52 @@
+"""One plan for each subsystem, such that together they hold the floor, by simulated annealing.
+
+Risk above the budget is fined at each check. A fine starts near the price there, grows as the
+search cools, and grows faster where the floor stays broken.
+"""
+
+import numpy as np
+
+from maintlab.models.schedule.pool import Pool
+from maintlab.numerics import FloatArray, IntArray, Progress
+
+_CHOICES = 80  # plans for each subsystem
+
+
+def _shortlists(pool: Pool, prices: FloatArray) -> list[IntArray]:
+    """Each subsystem's best plans at these prices, and a few that buy more safety than that."""
+    regret, subsystem = pool.best(prices)[1], pool.columns.subsystem
+    order = np.lexsort((regret, subsystem))
+    ranked = np.split(order, np.flatnonzero(np.diff(subsystem[order])) + 1)
+    dearer = prices + 0.1 * prices.mean()
+    safer = np.column_stack([pool.best(factor * dearer)[0] for factor in (1.3, 2, 5, 1e3)])
+    return [np.union1d(own[:_CHOICES], more) for own, more in zip(ranked, safer, strict=True)]
+
+
+def select(
+    pool: Pool, prices: FloatArray, sweeps: int, seed: int, progress: Progress
+) -> IntArray | None:
+    """The cheapest choice of columns that held the floor on the way, if any did."""
+    rng, lists = np.random.default_rng(seed), _shortlists(pool, prices)
+    costs = [pool.columns.cost[own] for own in lists]
+    risks = [pool.columns.risk[own] for own in lists]
+    choice = np.array([(c + r @ prices).argmin() for c, r in zip(costs, risks, strict=True)])
+    excess = sum(own[held] for own, held in zip(risks, choice, strict=True)) - 1.0
+    spent = sum(own[held] for own, held in zip(costs, choice, strict=True))
+    fines, broken_for = prices + 0.7 * prices.mean(), np.zeros(len(prices))
+    best, best_cost = None, np.inf
+    temperatures = np.median(pool.system.costs) * np.geomspace(0.014, 0.0025, sweeps)
+    for sweep, temperature in enumerate(temperatures):
+        progress("Choosing a plan for each subsystem", sweep / sweeps)
+        for subsystem in rng.permutation(len(lists)).tolist():
+            cost, risk, held = costs[subsystem], risks[subsystem], choice[subsystem]
+            trials = risk + (excess - risk[held])
+            energy = cost + np.maximum(trials, 0) @ fines
+            pick = (energy - temperature * rng.gumbel(size=len(cost))).argmin()
+            choice[subsystem], excess = pick, trials[pick]
+            spent += cost[pick] - cost[held]
+            if spent < best_cost and excess.max() <= 0:
+                best, best_cost = choice.copy(), spent
+        broken_for = np.where(excess > 0, broken_for + 1, 0)
+        patience = 10 * (sweep < 0.9 * sweeps)
+        fines *= 4 ** (1 / sweeps) * np.where(broken_for > patience, 1.03 + 10 / sweeps, 1)
+    return None if best is None else np.array([own[i] for own, i in zip(lists, best, strict=True)])
