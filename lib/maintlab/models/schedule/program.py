@@ -13,10 +13,14 @@ from typing import Any
 import numpy as np
 import scipy
 
+from maintlab.models.schedule.highs import is_infeasible, patiently
 from maintlab.models.schedule.periodic import PeriodTable, anneal
 from maintlab.models.schedule.system import Schedule, System, risk_of
-from maintlab.numerics import FloatArray, IntArray, Progress, silent
+from maintlab.numerics import FloatArray, IntArray, Interrupted, Progress, silent
 from maintlab.validation import check
+
+_SCALE = 1000
+_ROOM = 1e-6  # for the solver's tolerances, which must never cut off a plan that holds the floor
 
 
 class _Program:
@@ -29,6 +33,7 @@ class _Program:
         self.parallel = np.array([len(members) > 1 for members in system.subsystems.values()])
         alone = ~self.parallel[system.subsystem_of]
         self.binaries, self.cells = table.cost.size, len(parallel) * self.dates
+        self.least_log = float(table.log_failed.min(axis=(1, 2)).sum()) - 1
         self.rows: list[tuple[Any, Any, Any]] = []
 
         def by_date(values: FloatArray, members: Any) -> Any:
@@ -45,7 +50,9 @@ class _Program:
         every_subsystem = scipy.sparse.kron(
             np.ones((1, len(parallel))), scipy.sparse.eye(self.dates)
         )
-        self._add(by_date(np.minimum(lone_risk, 2), alone), None, every_subsystem, -np.inf, 1)
+        self._add(
+            by_date(np.minimum(lone_risk, 2), alone), None, every_subsystem, -np.inf, 1 + _ROOM
+        )
         if parallel:
             logs = scipy.sparse.vstack([by_date(table.log_failed, members) for members in parallel])
             self._add(logs, -scipy.sparse.eye(self.cells), None, 0, 0)
@@ -77,36 +84,82 @@ class _Program:
         if self.cells:
             where = np.flatnonzero(np.tile(broken, self.parallel.sum()))
             self.add_tangents(logs[self.parallel].ravel(), where)
+        self.forbid(choice)
+
+    def forbid(self, choice: IntArray) -> None:
+        """Cut off this one choice."""
         chosen = np.eye(self.dates)[choice].reshape(1, -1)
         self._add(chosen, None, None, -np.inf, len(choice) - 1)
 
-    def solve(self, below: float, seconds: float, whole: bool = True) -> Any:
-        """HiGHS's result for the cheapest choice that costs at most `below`, or its relaxation."""
-        spare = np.zeros(self.cells)
-        cost = np.r_[self.table.cost.ravel() / self.table.system.costs.min(), spare, spare]
-        cutoff = scipy.optimize.LinearConstraint(
-            cost, -np.inf, below / self.table.system.costs.min()
-        )
-        return scipy.optimize.milp(
-            cost,
-            integrality=(np.arange(len(cost)) < self.binaries) * int(whole),
-            bounds=scipy.optimize.Bounds(
-                np.r_[np.zeros(self.binaries), spare - np.inf, spare],
-                np.r_[self.allowed, spare, spare + 1],
-            ),
-            constraints=[cutoff, *(scipy.optimize.LinearConstraint(*row) for row in self.rows)],
-            options={"time_limit": seconds, "mip_rel_gap": 0},
+    def solve(self, most: float, seconds: float, whole: bool = True) -> Any:
+        """HiGHS's result for the cheapest choice that costs at most `most`, or its relaxation.
+
+        Its costs are in units of `most` / `_SCALE`. Presolve is off: it can return a false optimum.
+        """
+        spare, prices = np.zeros(self.cells), self.table.cost.ravel()
+        allowed = self.allowed & (prices <= most)
+        cost = np.r_[np.where(allowed, prices, 0) / most * _SCALE, spare, spare]
+        rows = [(cost, -np.inf, _SCALE), *self.rows]
+        return patiently(
+            lambda: scipy.optimize.milp(
+                cost,
+                integrality=(np.arange(len(cost)) < self.binaries) * int(whole),
+                bounds=scipy.optimize.Bounds(
+                    np.r_[np.zeros(self.binaries), spare + self.least_log, spare],
+                    np.r_[allowed, spare, spare + 1 + _ROOM],
+                ),
+                constraints=[scipy.optimize.LinearConstraint(*row) for row in rows],
+                options={"time_limit": seconds, "mip_rel_gap": 0, "presolve": False},
+            )
         )
 
 
-def _cost_grain(costs: FloatArray) -> float:
-    """The least difference between two plans' costs, or a ten-thousandth of the cheapest part."""
-    grain = 1e-4 * float(costs.min())
-    for scale in 10.0 ** np.arange(7):
-        whole = np.rint(costs * scale)
-        if whole.max() < 1e15 and np.allclose(whole, costs * scale, rtol=1e-12, atol=0):
-            return max(grain, float(np.gcd.reduce(whole.astype(np.int64)) / scale))
-    return grain
+class _Proof:
+    """The best choice and bound so far."""
+
+    def __init__(self, table: PeriodTable) -> None:
+        self.table, self.best, self.bound = table, anneal(table, seed=0), 0.0
+
+    @property
+    def cost(self) -> float:
+        return float(self.table.total(self.best))
+
+    def _note_bound(self, scaled: float, most: float) -> None:
+        lowered = (scaled / _SCALE - _ROOM) * most
+        self.bound = max(self.bound, float(self.table.system.rounded_up(lowered)))
+
+    def run(self, time_limit: float, deadline: float, progress: Progress) -> None:
+        table, program, stalled = self.table, _Program(self.table), False
+        relaxed = program.solve(self.cost, max(deadline - time.monotonic(), 0), whole=False)
+        if relaxed.status == 0:
+            self._note_bound(relaxed.fun, self.cost)
+        while self.bound < self.cost and (left := deadline - time.monotonic()) > 0:
+            progress("Proving the best periods", 1 - left / time_limit)
+            # scipy reports HiGHS's bound only with a solution, so the last fifth of the time goes
+            # to a program that admits the best choice, and so always has one.
+            most = self.cost * (1 + _ROOM) if stalled else self.cost - table.system.grain / 2
+            result = program.solve(most, left if stalled else 0.8 * left)
+            if is_infeasible(result) and not stalled:
+                self.bound = self.cost
+            elif result.x is not None:
+                choice = result.x[: program.binaries].reshape(table.cost.shape).argmax(axis=1)
+                self._note_bound(result.mip_dual_bound, most)
+                if table.excess(choice) > 0:
+                    program.exclude(choice)
+                    continue
+                self.best = min(self.best, choice, key=lambda each: float(table.total(each)))
+                if stalled:
+                    break
+                program.forbid(choice)  # the solver's tolerance may let it through again
+            elif stalled:
+                break
+            else:
+                stalled = True
+
+    def result(self) -> Schedule:
+        schedule = self.table.schedule(self.best)
+        bound = schedule.total_cost if self.bound >= self.cost else self.bound
+        return replace(schedule, lower_bound=bound)
 
 
 def best_periodic(
@@ -115,31 +168,11 @@ def best_periodic(
     """The cheapest periods that are multiples of `step`, with a lower bound if time runs out."""
     check("time_limit", time_limit, positive=True)
     deadline = time.monotonic() + time_limit
-    table = PeriodTable.build(system, step)
     progress("Searching periods", 0)
-    best, grain, unit = anneal(table, seed=0), _cost_grain(system.costs), system.costs.min()
-    program, stalled = _Program(table), False
-    relaxed = program.solve(np.inf, max(deadline - time.monotonic(), 0), whole=False)
-    bound = float(relaxed.fun * unit) if relaxed.status == 0 else 0.0
-    while (left := deadline - time.monotonic()) > 0:
-        if bound > (cost := float(table.total(best))) - grain / 2:
-            break
-        progress("Proving the best periods", 1 - left / time_limit)
-        # scipy reports HiGHS's bound only with a solution, so the last fifth of the time goes to
-        # the program without its cut-off, which always has one.
-        result = program.solve(*((np.inf, left) if stalled else (cost - grain / 2, 0.8 * left)))
-        if result.status == 2 and not stalled:  # nothing cheaper exists
-            bound = cost
-        elif result.x is not None:
-            bound = max(bound, float(result.mip_dual_bound * unit))
-            choice = result.x[: program.binaries].reshape(table.cost.shape).argmax(axis=1)
-            if table.excess(choice) > 0:
-                program.exclude(choice)
-            elif table.total(choice) < cost:
-                best = choice
-        elif stalled:
-            break
-        stalled = stalled or result.status not in (0, 2)
-    schedule = table.schedule(best)
-    proven = bound > schedule.total_cost - grain / 2
-    return replace(schedule, lower_bound=schedule.total_cost if proven else max(bound, 0.0))
+    proof = _Proof(PeriodTable.build(system, step))
+    try:
+        if proof.cost:
+            proof.run(time_limit, deadline, progress)
+    except KeyboardInterrupt:
+        raise Interrupted(proof.result()) from None
+    return proof.result()
