@@ -30,7 +30,7 @@ def test_the_papers_plans():
 
 
 def test_the_best_plan_for_the_paper():
-    result = solve(PAPERS / "bai_jia_cheng.yaml")
+    result = solve(BAI.source | {"max_replacement_interval": 372})
     assert round(result.cost_rate, 6) == 585.975271
     assert len(result.on_bound) == 5 and "bound" in str(result)
 
@@ -101,3 +101,54 @@ def test_a_given_plan_is_evaluated_and_may_leave_a_component_uninspected():
         "replace_every": 40,
     }
     assert result.unshared_cost_rate - result.cost_rate == pytest.approx(600 / 40)
+
+
+def test_the_papers_components_are_best_left_unreplaced():
+    result = solve(BAI.source)
+    assert result.cost_rate == pytest.approx(555.169873, abs=1e-6)
+    assert [task["replace_every"] for task in result.to_dict()["plan"]] == [None] * 5
+    assert 0 < result.gap < 0.02 and not result.proven_optimal and not result.on_bound
+    assert simulate(BAI.components, result.intervals).agrees_with(result.cost_rate)
+
+
+@pytest.mark.parametrize(
+    "lives", [(Weibull(0.7, 18), Weibull(0.6, 10)), (Gamma(2, 9), Lognormal(6, 0.7))]
+)
+@pytest.mark.parametrize("every", [np.inf, 4.0, 30.0])
+def test_never_replacing_is_the_slope_of_a_long_span(lives, every):
+    part = replace(BAI.components[0], defect=lives[0], delay=lives[1], setup=Setup())
+    long, longer = (grouping.running_cost(part, every, span) for span in (1200, 1800))
+    assert grouping.cost_rate(part, every, np.inf) == pytest.approx((longer - long) / 600, rel=1e-5)
+
+
+def test_a_given_plan_may_mix_never_with_intervals():
+    never = {"inspect_every": 7, "replace_every": "never"}
+    first, second = LINE["components"]
+    keys = LINE | {"components": [first | never, second | {"replace_every": 21}]}
+    result = solve(keys)
+    assert simulate(result.case.components, result.intervals).agrees_with(result.cost_rate)
+    assert result.lower_bound is None and not result.proven_optimal
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 100))]
+)
+def test_the_bound_against_every_plan(seed):
+    rng = np.random.default_rng(seed)
+    parts = [
+        Component(
+            name,
+            Weibull(rng.uniform(0.8, 4), rng.uniform(10, 40)),
+            Weibull(rng.uniform(0.8, 3), rng.uniform(3, 20)),
+            Costs(*(rng.uniform(0.2, 2, 4) * [20, 300, 3000, 200])),
+            Setup(*(10 ** rng.uniform(0, 3.5, 2))),
+        )
+        for name in "abc"[: 1 + seed % 3]
+    ]
+    table = grouping.CostTable.build(parts, 20, 5, never=True)
+    times, alone = [5, 10, 15, 20, np.inf], cache(grouping.cost_rate)
+    options = [Intervals(a, b) for a, b in product(times, times) if a < b or a == np.inf]
+    plans = product(options, repeat=len(parts))
+    least = min(grouping.evaluate(parts, plan, alone).cost_rate for plan in plans)
+    assert 0.8 * least < grouping.lower_bound(table) <= least * (1 + 1e-9)
+    assert grouping.optimise(table).cost_rate <= 1.01 * least

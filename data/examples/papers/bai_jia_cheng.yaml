@@ -1,7 +1,7 @@
 # Bai, Jia & Cheng's Table 1.
 model: grouping
 name: Bai et al., Table 1
-max_replacement_interval: 372
+# With max_replacement_interval: 372, every component is replaced within that time.
 step: 1
 components:
   - name: 1

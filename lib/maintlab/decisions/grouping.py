@@ -1,5 +1,6 @@
 """Which inspection and replacement intervals share the most set-ups for the least harm."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -9,7 +10,7 @@ from maintlab.cases.grouping import GroupingCase
 from maintlab.decisions.cautions import fit_warnings
 from maintlab.decisions.result import Headline, Result, saving, shared_fields
 from maintlab.decisions.uncertainty import ranges, resampled
-from maintlab.decisions.words import change, money_rate, percent, rate_unit, span
+from maintlab.decisions.words import bounded, change, money_rate, percent, rate_unit, span
 from maintlab.models import grouping
 from maintlab.models.grouping import Intervals
 from maintlab.numerics import Progress
@@ -25,7 +26,7 @@ def plan_pricer() -> Callable[[GroupingCase, Sequence[Intervals]], float]:
 
 @dataclass(frozen=True)
 class Task:
-    """One component's intervals. An infinite `inspect_every` means never."""
+    """One component's intervals. An infinite interval means never."""
 
     component: str
     inspect_every: float
@@ -44,6 +45,11 @@ class GroupingResult(Result):
         The plan's cost per unit time, with set-ups shared and with every one paid.
     best_ungrouped_cost_rate : float
         Each component at its own best intervals, with its own set-ups.
+    lower_bound, gap : float or None
+        No plan on the search's grid costs less than the bound. The gap is a share of the cost.
+        Both are None for a given plan.
+    proven_optimal : bool
+        Whether the bound meets the cost.
     intervals : tuple of Intervals
         The same plan, as `maintlab.models.grouping` takes it. It is not a result key.
     """
@@ -52,8 +58,23 @@ class GroupingResult(Result):
     unshared_cost_rate: float
     best_ungrouped_cost_rate: float
     plan: tuple[Task, ...]
+    lower_bound: float | None
+    gap: float | None
+    proven_optimal: bool
     intervals: tuple[Intervals, ...] = field(metadata=NOT_A_KEY)
     case: GroupingCase = field(metadata=NOT_A_KEY)
+
+    def _standing(self) -> str:
+        case = self.case
+        if self.lower_bound is None:
+            return ""
+        longest = span(case, case.max_replacement_interval, 8)
+        rivals = f"plan with intervals in multiples of {number(case.step, 8)}, up to {longest}"
+        rivals += " or never," if case.may_go_unreplaced else ","
+        if self.proven_optimal:
+            return f" It is proven optimal: no {rivals} costs less."
+        bound = bounded(rivals, self.lower_bound, self.cost_rate)
+        return f" It is the best plan found, not proven optimal. {bound}"
 
     def advice(self) -> list[Part]:
         case = self.case
@@ -64,18 +85,21 @@ class GroupingResult(Result):
         shortest = min(min(task.inspect_every, task.replace_every) for task in self.plan)
         often = span(case, shortest, 8)
         grouped = f"Group the work on shared dates, with a shortest interval of {often}. This"
+        if shortest == math.inf:
+            grouped = "Plan no work: run every component to failure. This"
         opening = "The given plan" if case.plan else grouped
         parts: list[Part] = [
             f"{opening} costs {money_rate(case, self.cost_rate)}.",
             f"That {change(self.saving)} against giving each component its own best intervals "
-            f"and its own set-ups ({number(self.best_ungrouped_cost_rate, 5)})."
-            + ("" if case.plan else " It is the best plan found, not proven optimal."),
+            f"and its own set-ups ({number(self.best_ungrouped_cost_rate, 5)})." + self._standing(),
             [["Component", "Inspect every", "Replace every"], *rows],
         ]
         if self.on_bound:
             parts.append(
                 f"On a bound of the search: {', '.join(self.on_bound)}. A longer "
                 "max_replacement_interval or a shorter step might cost less."
+                + " Leave the first out to allow never replacing."
+                * (not case.may_go_unreplaced)
             )
         return parts
 
@@ -122,9 +146,11 @@ def decide(case: GroupingCase, progress: Progress) -> GroupingResult:
     """The best plan found for Bai et al.'s eq. 10, or the cost of a given one."""
     given = grouping.evaluate(case.components, case.plan) if case.plan else None
     table = grouping.CostTable.build(
-        case.components, case.max_replacement_interval, case.step, progress
+        case.components, case.max_replacement_interval, case.step, progress, case.may_go_unreplaced
     )
     plan = given or grouping.optimise(table, progress)
+    bound = None if given else min(grouping.lower_bound(table, progress), plan.cost_rate)
+    proven = bound is not None and bound >= plan.cost_rate * (1 - 1e-9)
     apart, ungrouped = grouping.best_ungrouped(table)
     pairs = zip(case.components, plan.intervals, strict=True)
     return GroupingResult(
@@ -133,6 +159,9 @@ def decide(case: GroupingCase, progress: Progress) -> GroupingResult:
         unshared_cost_rate=plan.unshared_cost_rate,
         best_ungrouped_cost_rate=ungrouped,
         plan=tuple(Task(part.name, own.inspect_every, own.replace_every) for part, own in pairs),
+        lower_bound=bound,
+        gap=None if bound is None else saving(bound, plan.cost_rate),
+        proven_optimal=proven,
         saving=saving(plan.cost_rate, ungrouped),
         on_bound=plan.on_bound,
         uncertainty=_uncertainty(case, plan.intervals, apart, progress)

@@ -17,6 +17,14 @@ def change(share: float, worse: str = "costs {} more") -> str:
     return f"saves {percent(share)}" if share >= 0 else worse.format(percent(-share))
 
 
+def bounded(rivals: str, bound: float, cost: float) -> str:
+    """A lower bound and its gap, each rounded against the claim."""
+    unit = 10.0 ** (math.floor(math.log10(bound or 1)) - 4)
+    least = number(math.floor(bound / unit * (1 + 1e-12)) * unit, 5)
+    gap = math.ceil(1000 * (1 - bound / cost) - 1e-9) / 1000
+    return f"No {rivals} costs under {least}, a gap of {gap:.1%}."
+
+
 def span(case: Case, time: float, digits: int = 4) -> str:
     """`493 hours`."""
     return "never" if time == math.inf else f"{number(time, digits)} {case.time_unit}".strip()

@@ -64,10 +64,11 @@ def delay_diagram(
 def task_diagram(ax: Axes, plan: Mapping[str, Intervals], horizon: float) -> None:
     """One row per component, with its inspections and replacements up to `horizon`."""
     for row, own in enumerate(plan.values()):
-        starts = np.arange(0, horizon * (1 + 1e-9), own.replace_every)
-        every = min(own.inspect_every, own.replace_every)
-        within_span = np.arange(0, own.replace_every * (1 - 1e-9), every)[1:]
+        span = min(own.replace_every, 2 * horizon)
+        starts = np.arange(0, horizon * (1 + 1e-9), span)
+        within_span = np.arange(0, span * (1 - 1e-9), min(own.inspect_every, span))[1:]
         checks = np.add.outer(starts, within_span).ravel()
+        starts = starts if own.replace_every < np.inf else starts[:0]
         checks = checks[checks <= horizon]
         ax.axhline(row, color="#d8d8d8", linewidth=1, zorder=0)
         ax.plot(checks, 0 * checks + row, "o", color=COLOURS[0], markersize=4, label="Inspection")

@@ -37,20 +37,37 @@ def simulate_spans(
     return cost
 
 
+def _simulate_unreplaced(
+    part: Component, every: float, runs: int, rng: np.random.Generator
+) -> Estimate:
+    """The cost rate over `runs` lives, each ended by a repair."""
+    defect = part.defect.sample(rng, runs)
+    failure = defect + part.delay.sample(rng, runs)
+    noticed = np.ceil(defect / every) * every if every < np.inf else np.inf
+    life = np.minimum(noticed, failure)
+    repair = np.where(failure < noticed, part.costs.failure, part.costs.repair)
+    return Estimate.ratio(repair + part.costs.inspection * np.floor(life / every + 1e-11), life)
+
+
 def _walk_calendar(components: Sequence[Component], plan: Sequence[Intervals]) -> Estimate:
     """Set-ups per unit time over the calendar's period, or over its start if that is very long."""
-    spans = [Fraction(own.replace_every).limit_denominator(10**6) for own in plan]
+    repeats = [
+        own.replace_every if own.replace_every < np.inf else own.inspect_every for own in plan
+    ]
+    spans = [Fraction(repeat).limit_denominator(10**6) for repeat in repeats if repeat < np.inf]
+    if not spans:
+        return Estimate(0.0, 0.0)
     period = Fraction(
         math.lcm(*(s.numerator for s in spans)), math.gcd(*(s.denominator for s in spans))
     )
     horizon = float(min(period, 2000 * max(spans)))
     paid: dict[int, float] = {}
-    for part, own in zip(components, plan, strict=True):
-        every = min(own.inspect_every, own.replace_every)
-        for start in np.arange(0, horizon * _SLACK, own.replace_every):
-            for offset in np.arange(0, own.replace_every * _SLACK, every):
+    for part, own, repeat in zip(components, plan, repeats, strict=True):
+        for start in np.arange(0, horizon * _SLACK, repeat) if repeat < np.inf else ():
+            for offset in np.arange(0, repeat * _SLACK, min(own.inspect_every, repeat)):
                 date = round((start + offset) / horizon * 2**36)
-                setup = part.setup.inspection if offset else part.setup.replacement
+                is_replacement = not offset and own.replace_every < np.inf
+                setup = part.setup.replacement if is_replacement else part.setup.inspection
                 paid[date] = max(paid.get(date, 0), setup)
     if horizon == float(period):
         return Estimate(sum(paid.values()) / horizon, 0.0)
@@ -64,6 +81,9 @@ def simulate(
     """The plan's cost rate, with each calendar date paying its largest set-up."""
     rng, parts = np.random.default_rng(seed), [_walk_calendar(components, plan)]
     for part, own in zip(components, plan, strict=True):
+        if own.replace_every == np.inf:
+            parts.append(_simulate_unreplaced(part, own.inspect_every, 10 * runs, rng))
+            continue
         costs = simulate_spans(part, own, runs, rng) + part.costs.replacement
         parts.append(Estimate.ratio(costs, np.full(runs, float(own.replace_every))))
     return Estimate(sum(part.mean for part in parts), math.hypot(*(part.error for part in parts)))

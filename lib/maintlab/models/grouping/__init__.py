@@ -1,5 +1,6 @@
 """Inspections and replacements that share their set-ups (Bai, Jia & Cheng, eqs. 1–11)."""
 
+from maintlab.models.grouping.bound import lower_bound
 from maintlab.models.grouping.component import Component, Costs, Setup, cost_rate, running_cost
 from maintlab.models.grouping.plan import (
     MAX_COMPONENTS,
@@ -23,6 +24,7 @@ __all__ = [
     "best_ungrouped",
     "cost_rate",
     "evaluate",
+    "lower_bound",
     "optimise",
     "round_to_base",
     "running_cost",

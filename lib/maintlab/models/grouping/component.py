@@ -10,6 +10,7 @@ import numpy as np
 
 from maintlab.lifetimes import Lifetime, as_lifetime
 from maintlab.models.grouping.renewal import Lattice, solve
+from maintlab.models.grouping.unreplaced import cycle
 from maintlab.numerics import FloatArray
 from maintlab.validation import InputError, check
 
@@ -68,6 +69,23 @@ class Component:
         return solve(first, at_inspection, self.costs.failure)
 
 
+def unreplaced_rate(component: Component, inspect_every: float, rough: bool = False) -> float:
+    """Cost per unit time of inspections, repairs and failures, with no replacement."""
+    expected, costs = (
+        cycle(component.defect, component.delay, inspect_every, rough),
+        component.costs,
+    )
+    repairs = costs.failure * expected.failures + costs.repair * (1 - expected.failures)
+    return (costs.inspection * expected.inspections + repairs) / expected.length
+
+
+def task_rates(inspect_every: float, replace_every: float) -> tuple[float, float]:
+    """Inspections and replacements on the calendar, per unit time."""
+    if replace_every == np.inf:
+        return 1 / inspect_every, 0.0
+    return inspections(inspect_every, replace_every) / replace_every, 1 / replace_every
+
+
 def inspections(inspect_every: float, replace_every: float) -> int:
     """The paper's k: inspections on the calendar between two replacements."""
     return max(int(np.ceil(replace_every / inspect_every - 1e-9)) - 1, 0)
@@ -110,6 +128,9 @@ def running_cost(component: Component, inspect_every: float, replace_every: floa
 
 def cost_rate(component: Component, inspect_every: float, replace_every: float) -> float:
     """Long-run cost per unit time of a component that pays all its own set-ups (eq. 1)."""
+    if replace_every == np.inf:
+        setups = component.setup.inspection / inspect_every
+        return unreplaced_rate(component, inspect_every) + setups
     running = running_cost(component, inspect_every, replace_every)
     setups = inspections(inspect_every, replace_every) * component.setup.inspection
     fixed = component.costs.replacement + component.setup.replacement

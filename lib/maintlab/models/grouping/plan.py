@@ -13,7 +13,7 @@ from itertools import combinations
 
 import numpy as np
 
-from maintlab.models.grouping.component import Component, Setup, cost_rate, inspections
+from maintlab.models.grouping.component import Component, Setup, cost_rate, task_rates
 from maintlab.numerics import FloatArray
 from maintlab.validation import InputError, check_components
 
@@ -23,7 +23,7 @@ MAX_DATES = 2_000_000
 
 @dataclass(frozen=True)
 class Intervals:
-    """One component's part of a plan. An infinite `inspect_every` means never."""
+    """One component's part of a plan. An infinite interval means never."""
 
     inspect_every: float
     replace_every: float
@@ -38,6 +38,14 @@ class GroupPlan:
     unshared_cost_rate: float
     setup_rate: float
     on_bound: tuple[str, ...] = ()
+
+
+def as_replaced(setup: Setup, own: Intervals) -> tuple[Setup, Intervals]:
+    """A set-up and finite intervals with the same calendar. One interval must be finite."""
+    if own.replace_every < np.inf:
+        return setup, Intervals(min(own.inspect_every, own.replace_every), own.replace_every)
+    every = own.inspect_every
+    return Setup(setup.inspection, setup.inspection), Intervals(every, every)
 
 
 def calendar(setup: Setup, inspect_every: int, replace_every: int) -> FloatArray:
@@ -55,9 +63,14 @@ def setup_rate(components: Sequence[Component], plan: Sequence[Intervals]) -> fl
     the factors that spans have in common, its places in the spans are independent (the Chinese
     remainder theorem), so only those remainders need listing.
     """
-    times = [
-        t for own in plan for t in (min(own.inspect_every, own.replace_every), own.replace_every)
+    tasks = [
+        as_replaced(part.setup, own)
+        for part, own in zip(components, plan, strict=True)
+        if min(own.inspect_every, own.replace_every) < np.inf
     ]
+    if not tasks:
+        return 0.0
+    times = [time for _, own in tasks for time in (own.inspect_every, own.replace_every)]
     ratios = [Fraction(t / max(times)).limit_denominator(MAX_DATES) for t in times]
     parts = math.lcm(*(ratio.denominator for ratio in ratios))
     whole = [int(ratio * parts) for ratio in ratios]
@@ -68,8 +81,8 @@ def setup_rate(components: Sequence[Component], plan: Sequence[Intervals]) -> fl
             "dates; round the intervals to multiples of a common step"
         )
     calendars = [
-        calendar(part.setup, every, span).reshape(-1, math.gcd(span, shared))
-        for part, every, span in zip(components, whole[::2], whole[1::2], strict=True)
+        calendar(setup, every, span).reshape(-1, math.gcd(span, shared))
+        for (setup, _), every, span in zip(tasks, whole[::2], whole[1::2], strict=True)
     ]
     levels = np.unique([0.0, *(x for part in components for x in vars(part.setup).values())])
     mean = 0.0
@@ -93,8 +106,8 @@ def evaluate(
     unshared = own_setups = 0.0
     for part, own in zip(components, plan, strict=True):
         unshared += alone(part, own.inspect_every, own.replace_every)
-        visits = inspections(own.inspect_every, own.replace_every)
-        own_setups += (visits * part.setup.inspection + part.setup.replacement) / own.replace_every
+        visits, renewals = task_rates(own.inspect_every, own.replace_every)
+        own_setups += visits * part.setup.inspection + renewals * part.setup.replacement
     shared = setup_rate(components, plan)
     return GroupPlan(tuple(plan), unshared - own_setups + shared, unshared, shared)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from maintlab.models.grouping.component import Component
+from maintlab.models.grouping.component import Component, unreplaced_rate
 from maintlab.models.grouping.plan import MAX_COMPONENTS, Intervals, setup_rate
 from maintlab.numerics import FloatArray, IntArray, Progress, silent, tidy
 from maintlab.validation import InputError, check, check_components
@@ -27,13 +27,23 @@ def _span_costs(part: Component, step: float, steps: int) -> FloatArray:
     return np.asarray((4 * tables[1] - tables[0]) / 3)
 
 
+def _unreplaced_rates(part: Component, step: float, steps: int) -> list[float]:
+    intervals = np.r_[np.inf, step * np.arange(1, steps + 1)]
+    return [step * unreplaced_rate(part, every, rough=True) for every in intervals]
+
+
 @dataclass(frozen=True)
 class CostTable:
-    """`rates[component, inspect − 1, replace − 1]`: cost per step, without set-ups (eq. 8)."""
+    """`rates[component, inspect − 1, replace − 1]`: cost per step, without set-ups (eq. 8).
+
+    `unreplaced[component, inspect]` is the same with no replacement, or inf if that is not allowed.
+    There, and in a plan of whole steps, an interval of 0 means never.
+    """
 
     components: Sequence[Component]
     step: float
     rates: NDArray[np.float32]
+    unreplaced: FloatArray
 
     @classmethod
     def build(
@@ -42,20 +52,35 @@ class CostTable:
         longest: float,
         step: float,
         progress: Progress = silent,
+        never: bool = False,
     ) -> "CostTable":
-        """Tabulate the multiples of `step` up to `longest`."""
+        """Tabulate the multiples of `step` up to `longest`, and if asked, `never` replacing."""
         steps = count_steps(components, longest, step)
         rates = np.empty((len(components), steps, steps), dtype=np.float32)
+        unreplaced = np.full((len(components), steps + 1), np.inf)
         for done, part in enumerate(components):
             progress("Costing each component", done / len(components))
             costs = _span_costs(part, step, steps) + part.costs.replacement
             rates[done] = np.minimum(costs / np.arange(1, steps + 1), 1e35)  # float32's range
-        return cls(components, step, rates)
+            if never:
+                unreplaced[done] = _unreplaced_rates(part, step, steps)
+        return cls(components, step, rates, unreplaced)
+
+    def options(self, position: int, base: int = 1) -> FloatArray:
+        """One component's rates by [inspect, replace], in multiples of `base`, with 0 for never."""
+        multiples = self.rates[position, base - 1 :: base, base - 1 :: base]
+        rates = np.full((len(multiples) + 1,) * 2, np.inf)
+        rates[1:, 1:], rates[:, 0] = multiples, self.unreplaced[position, ::base]
+        return rates
 
     def cost_rate(self, plan: Sequence[Intervals]) -> float:
         """Eq. 10 for a plan on the grid, with the running costs looked up."""
         running = 0.0
-        for rates, own in zip(self.rates, plan, strict=True):
+        for rates, unreplaced, own in zip(self.rates, self.unreplaced, plan, strict=True):
+            if own.replace_every == np.inf:
+                every = round(own.inspect_every / self.step) if own.inspect_every < np.inf else 0
+                running += float(unreplaced[every]) / self.step
+                continue
             every = round(min(own.inspect_every, own.replace_every) / self.step)
             span = round(own.replace_every / self.step)
             running += float(rates[every - 1, span - 1]) / self.step
@@ -63,8 +88,27 @@ class CostTable:
 
     def intervals(self, plan: IntArray) -> list[Intervals]:
         """A plan in whole steps, as intervals."""
-        times = [[tidy(count * self.step) for count in own] for own in plan]
+        times = [[tidy(count * self.step) or np.inf for count in own] for own in plan]
         return [Intervals(every if every < span else np.inf, span) for every, span in times]
+
+
+def visits_and_renewals(steps: int) -> tuple[FloatArray, FloatArray]:
+    """Inspections and replacements per step, by [inspect, replace] as in `CostTable.options`."""
+    counts, visits = np.arange(1, steps + 1), np.zeros((steps + 1, steps + 1))
+    visits[1:, 1:], visits[1:, 0] = (counts - 1) // counts[:, None] / counts, 1 / counts
+    return visits, np.r_[0, 1 / counts]
+
+
+def open_grid(components: Sequence[Component], step: float | None) -> tuple[float, float]:
+    """A longest finite interval, and a step, for a search that may also never replace."""
+    longest = 6 * max(float(part.defect.mttf + part.delay.mttf) for part in components)
+    if step is None:  # whole units if they will do, or else a round step
+        unit = 10.0 ** np.floor(np.log10(longest / 600))
+        step = next(tidy(k * unit) for k in (1, 2, 5, 10) if longest <= 600 * k * unit)
+        step = 1.0 if 100 <= longest <= 1000 else step
+    check("step", step, positive=True)
+    most = min(1000, int(np.sqrt(MAX_ENTRIES / len(components))))
+    return tidy(step * np.clip(np.ceil(longest / step), 12, most)), step
 
 
 def count_steps(components: Sequence[Component], longest: float, step: float) -> int:
