@@ -5,5 +5,5 @@ time_unit: months
 currency: EUR
 mission: 60
 min_reliability: 0.9
-method: best   # or periodic, or paper
+stops: 3   # a shutdown every three months; or a list of times. Leave it out for exact times.
 components: schedule_components.csv   # parallel within a subsystem; subsystems are in series

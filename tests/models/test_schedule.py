@@ -1,87 +1,17 @@
-from itertools import product
+import json
+import signal
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 from benchmarks.inputs import large_schedule
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from scipy.optimize import brentq
 
-from maintlab import InputError, Weibull, solve
+from maintlab import InputError, solve
 from maintlab.models import schedule
-from maintlab.models.schedule import Component, System
 from maintlab.simulation.schedule import simulate
 from tests.helpers import PAPERS, STATION, load, weibull
-
-
-def up(system, renewed, time):
-    """Eq. 3, written again from the paper."""
-    failed = {}
-    for part, last in zip(system.components, renewed, strict=True):
-        own = 1 - np.exp(-(((time - last) / part.life.scale) ** part.life.shape))
-        failed[part.subsystem] = failed.get(part.subsystem, 1) * own
-    return np.prod([1 - value for value in failed.values()])
-
-
-def lowest(system, actions):
-    renewed, values = [-part.age for part in system.components], []
-    for action in actions:
-        values += [up(system, renewed, action.time)] * (action.time > 0)
-        renewed[system.names.index(action.component)] = action.time
-    return min([*values, up(system, renewed, system.mission)])
-
-
-def cheapest_sequence(system, renewed, now, limit):
-    floor = system.min_reliability
-    if up(system, renewed, system.mission) >= floor:
-        return 0
-    if up(system, renewed, now) > floor:
-        now = brentq(lambda t: up(system, renewed, t) - floor, now, system.mission)
-    for i, part in enumerate(system.components):
-        if part.cost < limit and renewed[i] < now:
-            rest = cheapest_sequence(
-                system, [*renewed[:i], now, *renewed[i + 1 :]], now, limit - part.cost
-            )
-            limit = min(limit, part.cost + rest)
-    return limit
-
-
-@st.composite
-def systems(draw, oldest=12):
-    parts = [
-        Component(
-            name,
-            draw(st.sampled_from("xy")),
-            draw(st.floats(2, 6)),
-            Weibull(draw(st.floats(1.3, 3)), draw(st.floats(14, 30))),
-            draw(st.floats(0, oldest)),
-        )
-        for name in "abc"
-    ]
-    return System(tuple(parts), 10, draw(st.floats(0.75, 0.88)))
-
-
-@given(systems())
-def test_the_search_against_every_sequence(system):
-    plan, rule = schedule.best_schedule(system), schedule.paper_rule(system)
-    brute = cheapest_sequence(system, list(system.start), 0, rule.total_cost + 1)
-    assert plan.total_cost == pytest.approx(brute)
-    assert plan.lower_bound <= brute + 1e-9
-    assert lowest(system, plan.actions) >= system.min_reliability - 1e-12
-
-
-@settings(max_examples=12)
-@given(systems(oldest=0))
-def test_the_program_against_every_choice_of_periods(system):
-    plans = [
-        schedule.periodic_plan(system, dict(zip("abc", p, strict=True)))
-        for p in product(range(1, 11), repeat=3)
-    ]
-    brute = min(
-        plan.total_cost for plan in plans if lowest(system, plan.actions) >= system.min_reliability
-    )
-    plan = schedule.best_periodic(system)
-    assert plan.proven_optimal and plan.total_cost == pytest.approx(brute, rel=1e-4)
+from tests.models.brute_force import lowest
 
 
 def test_the_program_improves_on_a_poor_start(monkeypatch):
@@ -94,12 +24,12 @@ def test_the_program_improves_on_a_poor_start(monkeypatch):
     assert plan.proven_optimal and plan.total_cost == pytest.approx(expected)
 
 
-@pytest.mark.parametrize(("number", "rule", "best"), [(1, 105, 90), (2, 35, 20), (3, 295, 165)])
+@pytest.mark.parametrize(("number", "rule", "best"), [(1, 105, 85), (2, 35, 20), (3, 295, 160)])
 def test_the_papers_cases(number, rule, best):
     path = PAPERS / f"wang_lin_{number}.yaml"
     result, system = solve(path), load(path).system
     assert schedule.paper_rule(system, 0.05).total_cost == rule
-    assert (result.total_cost, result.proven_optimal) == (best, number == 2)
+    assert (result.total_cost, result.proven_optimal) == (best, number < 3)
     assert lowest(system, result.actions) >= system.min_reliability
 
 
@@ -169,3 +99,80 @@ def test_a_large_system_beats_the_rule(count):
     result = solve(keys)
     assert result.total_cost < result.paper_rule_cost
     assert lowest(load(keys).system, result.actions) >= keys["min_reliability"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("keys", "most", "gap"),
+    [
+        (load(PAPERS / "wang_lin_3.yaml").source, 160, 1 / 16),
+        (large_schedule(300), 1205, 0.06),
+        (large_schedule(300) | {"stops": 1}, 1215, 0.03),
+    ],
+)
+def test_a_thorough_search(keys, most, gap):
+    result = solve(keys | {"effort": "thorough"})
+    assert result.total_cost <= most and result.gap <= gap
+    assert lowest(result.case.system, result.actions) >= keys["min_reliability"]
+
+
+def test_work_is_listed_by_stop_and_the_answer_repeats():
+    keys = large_schedule(24) | {"stops": [40, 5, 12.5, 20, 27, 33, 45]}
+    result = solve(keys)
+    assert {action.time for action in result.actions} <= set(keys["stops"])
+    assert lowest(result.case.system, result.actions) >= keys["min_reliability"]
+    assert "Stop at" in str(result) and "keeps to these stops" in str(result)
+    assert solve(keys).to_dict() == result.to_dict()
+
+
+@pytest.mark.parametrize(
+    ("stops", "times"),
+    [(12, (12, 24)), ([12], (12,)), ("12", (12, 24)), ("[12]", (12,)), ("0; 7 9.5", (0, 7, 9.5))],
+)
+def test_one_number_is_an_interval(stops, times):
+    assert load(STATION | {"mission": 36, "stops": stops}).system.stops == times
+
+
+def test_stops_too_far_apart_name_the_floor_that_can_be_held():
+    keys = STATION | {"mission": 60, "stops": [5, 10, 45, 50, 55]}
+    with pytest.raises(InputError, match="between the stop at 10 and the stop at 45") as error:
+        solve(keys)
+    floor = float(str(error.value).partition("held is ")[2].partition(";")[0])
+    assert solve(keys | {"min_reliability": floor}).lowest_reliability >= floor
+    with pytest.raises(InputError, match="no plan holds"):
+        solve(keys | {"min_reliability": floor + 1e-4})
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"step": 1}, "use stops"),
+        ({"time_limit": 5}, "time_limit has no effect"),
+        ({"method": "paper", "effort": "thorough"}, "effort has no effect"),
+        ({"tables": {"decimal": "comma"}}, "tables has no effect"),
+    ],
+)
+def test_a_key_with_no_effect_gets_a_warning(keys, words):
+    (warning,) = solve(STATION | keys).warnings
+    assert words in warning
+
+
+def test_a_periodic_proof_names_its_step():
+    pump = {"name": "pump", "subsystem": "s", "cost": 100, "life": weibull(2, 6)}
+    keys = {"mission": 10, "min_reliability": 0.9, "method": "periodic", "components": [pump]}
+    result = solve(STATION | keys)
+    assert result.total_cost == 900 and "multiples of 1 " in " ".join(str(result).split())
+    assert "500 with step: 0.25" in result.warnings[0]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+def test_ctrl_c_prints_the_best_plan_so_far(tmp_path):
+    keys = large_schedule(90) | {"stops": 1, "effort": "thorough"}
+    (tmp_path / "case.json").write_text(json.dumps(keys))
+    command = [sys.executable, "-m", "maintlab", "solve", tmp_path / "case.json", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        next(line for line in process.stderr if b"Pricing" in line or b"Bounding" in line)
+        process.send_signal(signal.SIGINT)
+        result = json.loads(process.communicate(timeout=60)[0])
+    assert process.returncode == 130 and "interrupted" in result["warnings"][0]
+    assert result["lowest_reliability"] >= 0.8 and 0 < result["gap"] < 1

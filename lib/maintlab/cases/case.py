@@ -29,6 +29,7 @@ class Case(ABC):
     files: Mapping[Place, Path] = field(default_factory=dict)  # by the key that names each
     fits: Mapping[Place, "Fit"] = field(default_factory=dict)  # by the section that each fills
     notes: tuple[str, ...] = ()
+    unused: tuple[str, ...] = ()  # a warning for each key that has no effect
 
     @classmethod
     @abstractmethod

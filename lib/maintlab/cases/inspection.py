@@ -87,4 +87,9 @@ class InspectionCase(Case):
         if interval not in (None, math.inf):
             check("interval", interval, positive=True)
         step = root.positive("step", None)
-        return {"plant": plant, "objective": objective, "step": step, "interval": interval}
+        unused = [] if interval is None else root.unused("step", "when interval is given")
+        for key in "defect_rate", "detection":
+            if isinstance(root.values[key], Mapping) and not getattr(plant, key).drop:
+                unused += root.section(key).unused("speed", "without a drop")
+        inputs = {"plant": plant, "objective": objective, "step": step, "interval": interval}
+        return inputs | {"unused": tuple(unused)}

@@ -2,7 +2,8 @@
 
 import math
 import numbers
-from collections.abc import Collection, Iterator, Mapping
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -52,6 +53,19 @@ class Section:
         if str(self.values.get(key)).lower() == "never":
             return math.inf
         return self.number(key, default)
+
+    def numbers(self, key: str) -> list[float]:
+        """A list of finite numbers. In a table's cell they are apart by spaces or semicolons."""
+        values = self.values[key]
+        if isinstance(values, str):
+            values = re.split(r"[,;]?\s+|;", values.strip("[] "))
+        if isinstance(values, Mapping) or not isinstance(values, Iterable):
+            values = [values]
+        return [Section({key: "" if x is None else x}, self.prefix).number(key) for x in values]
+
+    def unused(self, key: str, reason: str) -> list[str]:
+        """A warning, if `key` is given, that it has no effect."""
+        return [f"{self.prefix}{key} has no effect {reason}."] * (key in self)
 
     def whole(self, key: str, default: int | None) -> Any:
         """A whole number, zero or more."""

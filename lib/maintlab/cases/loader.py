@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -110,6 +110,8 @@ class Loader:
             self.model = _model(keys)
             self.kind = case_type(self.model)
             check_keys(keys, self.kind.tree)
+            self._has_table_options = bool(keys.get("tables"))
+            self._has_component_table = isinstance(keys.get("components"), str | os.PathLike)
             stated = _stated_options(keys, options or TableOptions())
             with within("tables."):
                 self.options = TableOptions(**stated)
@@ -175,6 +177,9 @@ class Loader:
                 if life.is_fitted:
                     keys = with_value(keys, life.place, _fitted(life, sources))
             keys = _with_time_unit(keys, sources)
-            return self.kind.build(
+            case = self.kind.build(
                 keys, source=source, files=sources.files, fits=sources.fits, notes=tuple(self.notes)
             )
+        if self._has_table_options and not (sources.files or self._has_component_table):
+            return replace(case, unused=(*case.unused, "tables has no effect: no table is named."))
+        return case

@@ -26,7 +26,7 @@ from maintlab.tables.table import Table
 from maintlab.validation import InputError, suggest
 
 MAX_SWEEP_ROWS = 200_000
-MAX_COMPONENT_ROWS = 2000
+MAX_COMPONENT_ROWS = 5000
 # Keys that are also ordinary names for a column of remarks. They count only with their section.
 _EVERYDAY = {*RECORDS}
 

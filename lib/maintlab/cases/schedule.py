@@ -1,20 +1,24 @@
 """The keys and inputs of `model: schedule`."""
 
+from collections.abc import Sized
 from dataclasses import dataclass
 from typing import Any
 
 from maintlab.cases.case import Case
 from maintlab.cases.keys import Section
-from maintlab.cases.tree import COMMON, LIFE, Leaf, Tree, estimates, settings, texts
+from maintlab.cases.tree import COMMON, LIFE, Tree, estimates, settings, texts
 from maintlab.models.schedule import Component, System
 from maintlab.models.schedule.periodic import check_step
-from maintlab.validation import within
+from maintlab.models.schedule.search import EFFORTS
+from maintlab.models.schedule.system import MAX_STOPS
+from maintlab.numerics import tidy
+from maintlab.validation import InputError, check, within
 
 KEYS: Tree = {
     **COMMON,
     **settings("mission", "min_reliability"),
-    "method": Leaf.TEXT,
-    **settings("step", "time_limit"),
+    **texts("method", "effort"),
+    **settings("stops", "step", "time_limit"),
     "components": [{**texts("name", "subsystem"), **estimates("cost", "age"), "life": LIFE}],
 }
 
@@ -29,6 +33,36 @@ def _component(own: Section) -> Component:
     )
 
 
+def _stops(root: Section, mission: float) -> tuple[float, ...] | None:
+    """The times for work within the mission. One number is a regular interval, a list is not."""
+    if "stops" not in root:
+        return None
+    times, given = root.numbers("stops"), root.values["stops"]
+    is_list = given.strip().startswith("[") if isinstance(given, str) else isinstance(given, Sized)
+    if len(times) == 1 and not is_list:
+        check("stops", times[0], positive=True)
+        count = min(mission / times[0], MAX_STOPS + 1)
+        times = [tidy(times[0] * k) for k in range(1, int(count) + 1)]
+    if len(times) > MAX_STOPS:
+        raise InputError(f"stops: the mission has over {MAX_STOPS:,}; leave it out for exact times")
+    check("stops", min(times, default=0))
+    return tuple(sorted({time for time in times if time < mission}))
+
+
+def _unused(root: Section, method: str, mission: float) -> list[str]:
+    unused = []
+    if method == "best":
+        unused += root.unused("step", "under method: best. To work only at set times, use stops")
+    else:
+        unused += root.unused("effort", f"under method: {method}")
+    if method != "periodic":
+        hint = ". For a longer search, use effort: thorough" * (method == "best")
+        unused += root.unused("time_limit", f"under method: {method}{hint}")
+    if "stops" in root and (late := sum(time > mission for time in root.numbers("stops"))):
+        unused.append(f"stops after the mission's end have no effect, and there are {late}.")
+    return unused
+
+
 @dataclass(frozen=True, kw_only=True)
 class ScheduleCase(Case):
     """A system, and how to plan its renewals."""
@@ -37,6 +71,7 @@ class ScheduleCase(Case):
     tree = KEYS
     system: System
     method: str
+    effort: str
     step: float | None
     time_limit: float
 
@@ -46,10 +81,21 @@ class ScheduleCase(Case):
         for prefix, own in root.components():
             with within(prefix):
                 parts.append(_component(own))
-        system = System(tuple(parts), root.number("mission"), root.number("min_reliability"))
+        mission = root.positive("mission")
+        system = System(
+            tuple(parts), mission, root.number("min_reliability"), _stops(root, mission)
+        )
         method = root.choice("method", ("best", "periodic", "paper"), "best")
+        if "stops" in root and method != "best":
+            raise InputError(f"stops: needs method: best; with method: {method}, use step")
         step = root.positive("step", 1.0 if method == "periodic" else None)
         if method == "periodic":
             check_step(system, step)
-        time_limit = root.positive("time_limit", 120)
-        return {"system": system, "method": method, "step": step, "time_limit": time_limit}
+        return {
+            "system": system,
+            "method": method,
+            "effort": root.choice("effort", EFFORTS, "quick"),
+            "step": step,
+            "time_limit": root.positive("time_limit", 120),
+            "unused": tuple(_unused(root, method, mission)),
+        }

@@ -1,8 +1,8 @@
 """What each command does. Each imports only what it needs, and returns the exit status."""
 
 import json
+import os
 import shlex
-import signal
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -47,9 +47,9 @@ def solve(
     from maintlab.cases.loader import Loader
     from maintlab.cases.sweep import sweep_entries
     from maintlab.decisions import decide, outcomes
+    from maintlab.numerics import Interrupted
 
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # HiGHS would not notice Ctrl-C until it was done
-    rows, notes = list[dict[str, Any]](), list[str]()
+    rows, notes, interrupted = list[dict[str, Any]](), list[str](), False
     with ProgressBar() as progress:
         loader = Loader(case, TableOptions(**tables), progress, by)
         if sweep or loader.grouped:
@@ -61,10 +61,15 @@ def solve(
             text = _json(rows) if as_json else csv_text(rows).removesuffix("\n")
         else:
             built = loader.case()
-            with within(loader.prefix):
-                result = decide(built, progress)
+            try:
+                with within(loader.prefix):
+                    result = decide(built, progress)
+            except Interrupted as stop:
+                result, interrupted = stop.best, True
             text = _json(result.to_dict()) if as_json else str(result)
     say(text)
+    if interrupted:
+        os._exit(130)  # HiGHS may still be at work, and would hold up an orderly exit
     return _status(rows, notes)
 
 

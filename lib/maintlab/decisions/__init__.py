@@ -1,5 +1,6 @@
 """From a case to a recommendation: its result keys, its words and its uncertainty."""
 
+from dataclasses import replace
 from importlib import import_module
 
 from maintlab.cases.case import Case
@@ -16,4 +17,4 @@ def headline(case: Case) -> Headline:
 def decide(case: Case, progress: Progress = silent) -> Result:
     """The recommendation for a case, from the module of its model."""
     result: Result = import_module(f"maintlab.decisions.{case.model}").decide(case, progress)
-    return result
+    return replace(result, warnings=result.warnings + case.unused) if case.unused else result

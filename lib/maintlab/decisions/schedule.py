@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,13 @@ from maintlab.cases.tree import Place
 from maintlab.decisions.cautions import fit_warnings
 from maintlab.decisions.result import Headline, Result, saving, shared_fields
 from maintlab.decisions.uncertainty import ranges, resampled
-from maintlab.decisions.words import change, money, span
+from maintlab.decisions.words import bounded, change, money, span
 from maintlab.models import schedule
-from maintlab.models.schedule import Action
+from maintlab.models.schedule import Action, Schedule
 from maintlab.models.schedule.rounding import printable
-from maintlab.models.schedule.system import MAX_ACTIONS
-from maintlab.numerics import Progress
+from maintlab.models.schedule.rule import overhaul_plan
+from maintlab.models.schedule.system import MAX_ACTIONS, Stage
+from maintlab.numerics import Interrupted, Progress
 from maintlab.summary import NOT_A_KEY, Part
 from maintlab.text import count, in_full, number
 from maintlab.validation import InputError
@@ -45,8 +47,11 @@ class ScheduleResult(Result):
         No plan of this kind costs less than the bound. The gap is a share of the cost.
     periods : dict or None
         For `method: periodic`, by component.
+    stages : tuple
+        The `name`, `cost` and `lower_bound` after each step of the search. It is not a result key.
     paper_rule_cost, overhaul_cost : float
         Of Wang & Lin's rule, and of renewing everything whenever the floor is reached.
+        The rule knows no stops, so with them its cost is `inf`.
     """
 
     total_cost: float
@@ -58,18 +63,38 @@ class ScheduleResult(Result):
     periods: dict[str, float] | None
     paper_rule_cost: float
     overhaul_cost: float
+    stages: tuple[Stage, ...] = field(metadata=NOT_A_KEY)
     case: ScheduleCase = field(metadata=NOT_A_KEY)
 
     def _standing(self) -> str:
-        kind = "periodic plan" if self.periods else "plan"
-        if self.proven_optimal:
-            return f"It is proven optimal: no {kind} costs less."
-        if self.case.method == "paper":
+        case, rivals = self.case, "plan"
+        if case.method == "paper":
             return "It follows Wang & Lin's rule; method: best usually costs less."
+        if case.method == "periodic":
+            rivals = f"plan with periods in multiples of {in_full(case.step or 1)}"
+            more = " A longer time_limit may close the gap."
+        else:
+            rivals += " that keeps to these stops" * (case.system.stops is not None)
+            more = " effort: thorough may narrow it." * (case.effort == "quick")
+        if self.proven_optimal:
+            return f"It is proven optimal: no {rivals} costs less."
         words = "It is the best found, not proven optimal."
-        if self.lower_bound and self.gap and (self.periods or self.gap < 0.5):
-            words += f" No {kind} costs under {number(self.lower_bound)}, a gap of {self.gap:.0%}."
-        return words + " A longer time_limit may close the gap." * bool(self.periods)
+        return f"{words} {bounded(rivals, self.lower_bound or 0, self.total_cost)}{more}"
+
+    def _work_list(self) -> list[list[str]]:
+        case, unit = self.case, f" ({self.case.time_unit})" if self.case.time_unit else ""
+        if self.periods:
+            rows = [[name, in_full(period)] for name, period in self.periods.items()]
+            return [["Component", f"Renew every{unit}"], *rows]
+        if case.system.stops is None:
+            rows = [[in_full(action.time), action.component] for action in self.actions]
+            return [[f"At time{unit}", "Renew"], *rows]
+        price, rows = dict(zip(case.system.names, case.system.costs, strict=True)), []
+        for stop, actions in groupby(self.actions, lambda action: action.time):
+            names = [action.component for action in actions]
+            cost = money(case, sum(price[name] for name in names))
+            rows.append([in_full(stop), cost, "; ".join(sorted(names, key=list(price).index))])
+        return [[f"Stop at{unit}", "Cost", "Renew"], *rows]
 
     def advice(self) -> list[Part]:
         case, system = self.case, self.case.system
@@ -85,21 +110,16 @@ class ScheduleResult(Result):
             if case.method == "paper" or self.paper_rule_cost == math.inf
             else f" Wang & Lin's rule costs {number(self.paper_rule_cost, 5)}."
         )
-        unit = f" ({case.time_unit})" if case.time_unit else ""
-        if self.periods:
-            rows = [[name, in_full(period)] for name, period in self.periods.items()]
-            table = [["Component", f"Renew every{unit}"], *rows]
-        else:
-            table = [
-                [f"At time{unit}", "Renew"],
-                *([in_full(a.time), a.component] for a in self.actions),
-            ]
+        renewals = count(len(self.actions), "renewal")
+        if system.stops:
+            used = len({action.time for action in self.actions})
+            renewals += f" at {used:,} of the {count(len(system.stops), 'stop')}"
         return [
-            f"Make {count(len(self.actions), 'renewal')}, for {money(case, self.total_cost)} "
+            f"Make {renewals}, for {money(case, self.total_cost)} "
             f"in all. Reliability then {holds}.",
             f"This {change(self.saving)} against renewing everything whenever the floor is "
             f"reached ({number(self.overhaul_cost, 5)}).{rule} {self._standing()}",
-            table,
+            self._work_list(),
         ]
 
     def doubts(self, spread: dict[str, Any]) -> str:
@@ -141,34 +161,64 @@ def headline(case: ScheduleCase) -> Headline:
     return Headline("total_cost", "Total cost", case.currency)
 
 
-def _rule(case: ScheduleCase, overhauled: int, progress: Progress) -> schedule.Schedule | None:
+def _rule(case: ScheduleCase, overhauled: int, progress: Progress) -> Schedule | None:
     """The paper's plan, unless its rule gets stuck renewing a part that hardly helps."""
     if case.method == "paper":
         return schedule.paper_rule(case.system, case.step, progress)
+    if case.system.stops is not None:
+        return None
     with suppress(InputError):
         most = min(max(2000, 2 * overhauled), MAX_ACTIONS)
         return schedule.paper_rule(case.system, None, progress, most)
     return None
 
 
-def decide(case: ScheduleCase, progress: Progress) -> ScheduleResult:
-    """The schedule that the case's method gives."""
-    system, overhauls = case.system, schedule.overhauls(case.system)
-    overhauled = len(overhauls) * len(system.names)
-    overhaul = len(overhauls) * float(system.costs.sum())
-    rule = _rule(case, overhauled, progress)
+def _finer_step(case: ScheduleCase, plan: Schedule, progress: Progress) -> list[str]:
+    """A warning if a short search finds a cheaper periodic plan at a quarter of the step."""
+    finer = (case.step or 1) / 4
+    if not plan.actions or len(case.system.names) * (case.system.mission / finer) ** 2 > 2e5:
+        return ["A finer step may cost less; none was tried."] * bool(plan.actions)
+    progress("Trying a finer step", 0)
+    cost = schedule.search_periods(case.system, finer).total_cost
+    cheaper = f"A finer step is cheaper: {money(case, cost)} with step: {in_full(finer)}."
+    return [cheaper] * (cost < plan.total_cost * (1 - 1e-9))
+
+
+def _search(case: ScheduleCase, rule: Schedule | None, progress: Progress) -> Schedule:
+    system = case.system
     if case.method == "periodic":
-        plan = schedule.best_periodic(system, case.step or 1, case.time_limit, progress)
-    elif case.method == "paper" and rule:
-        plan = rule if case.step else printable(system, rule)
-    else:
-        starts = [rule] if rule else []
-        if overhauled <= MAX_ACTIONS:
-            renewals = (Action(time, name) for time in overhauls for name in system.names)
-            starts.append(schedule.evaluate(system, renewals))
-        if not starts:
-            raise system.too_many_actions()
-        plan = schedule.best_schedule(system, progress, min(starts, key=lambda s: s.total_cost))
+        return schedule.best_periodic(system, case.step or 1, case.time_limit, progress)
+    if case.method == "paper" and rule:
+        return rule if case.step else printable(system, rule)
+    overhauled = len(schedule.overhauls(system)) * len(system.names)
+    starts = [rule] if rule else []
+    if overhauled <= MAX_ACTIONS or system.stops:
+        starts.append(overhaul_plan(system))
+    if not starts:
+        raise system.too_many_actions()
+    start = min(starts, key=lambda plan: plan.total_cost)
+    return schedule.best_schedule(system, progress, start, case.effort)
+
+
+def decide(case: ScheduleCase, progress: Progress) -> ScheduleResult:
+    """The schedule that the case's method gives. Ctrl-C raises `Interrupted` with a result."""
+    case.system.check_stops()
+    rule = _rule(case, len(schedule.overhauls(case.system)) * len(case.system.names), progress)
+    try:
+        plan = _search(case, rule, progress)
+    except Interrupted as stop:
+        cut_short = "The search was interrupted; this is the best plan that it had found."
+        raise Interrupted(_result(case, stop.best, rule, [cut_short, *case.unused])) from None
+    warnings = _finer_step(case, plan, progress) if case.method == "periodic" else []
+    spread = _uncertainty(case, plan.actions, progress) if case.is_uncertain else None
+    return replace(_result(case, plan, rule, warnings), uncertainty=spread)
+
+
+def _result(
+    case: ScheduleCase, plan: Schedule, rule: Schedule | None, warnings: list[str]
+) -> ScheduleResult:
+    system = case.system
+    overhaul = len(schedule.overhauls(system)) * float(system.costs.sum())
     return ScheduleResult(
         **shared_fields(case),
         total_cost=float(plan.total_cost),
@@ -183,6 +233,6 @@ def decide(case: ScheduleCase, progress: Progress) -> ScheduleResult:
         paper_rule_cost=float(rule.total_cost) if rule else math.inf,
         overhaul_cost=overhaul,
         saving=saving(plan.total_cost, overhaul),
-        uncertainty=_uncertainty(case, plan.actions, progress) if case.is_uncertain else None,
-        warnings=_fit_warnings(case, plan.actions),
+        warnings=(*_fit_warnings(case, plan.actions), *warnings),
+        stages=plan.stages,
     )
