@@ -4,7 +4,7 @@ edition: 2  # of the record in the CSV file; raise it, here and in the notebook,
 findings:
   - Running everything to failure costs 748.79, less than both printed optima, 912.19 and 797.53. That needs no reading of the inspection equations.
   - We could not reproduce those two costs. With three changes to the printed equations we get 808.16 and 647.30, and simulation agrees.
-  - Under our reading the best plan found costs 585.98, on the bound of our search. The paper's base also breaks its own constraint.
+  - Under our reading the best plan found replaces nothing and costs 555.17, within 0.7% of a lower bound. The paper's base also breaks its own constraint.
 parameters:
   replacement_cost: [1500, 1000, 1400, 3800, 2900]
   replacement_setup: [2000, 3000, 2100, 7000, 5500]

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from maintlab.figures.style import GREY, literal, subplots
-from maintlab.models.schedule import Action, System, reliability
+from maintlab.models.schedule import Action, Schedule, System, reliability
 from maintlab.numerics import FloatArray, floats
 from maintlab.text import number
 
@@ -57,6 +57,20 @@ def reliability_curve(
         level = system.min_reliability
         ax.axhline(level, color=GREY, linestyle="--", linewidth=1, label=f"floor, {level:g}")
     ax.set(xlim=(0, system.mission), ylabel="System reliability")
+
+
+def closing_gap(ax: Axes, plan: Schedule) -> None:
+    """The best cost and the lower bound after each step of the search that found `plan`."""
+    steps = np.arange(1, len(plan.stages) + 1)
+    costs, bounds = ([getattr(s, key) for s in plan.stages] for key in ("cost", "lower_bound"))
+    ax.plot(steps, costs, "o-", markersize=4, label="Best plan so far")
+    ax.plot(steps, bounds, "s--", color=GREY, markersize=4, label="Lower bound")
+    ax.fill_between(steps, bounds, costs, color=GREY, alpha=0.12, linewidth=0)
+    ends = f"{number(plan.lower_bound or 0)} to " * (not plan.proven_optimal) + number(
+        plan.total_cost
+    )
+    ax.text(1, 0.06, ends + ", proven" * plan.proven_optimal, ha="right", transform=ax.transAxes)
+    ax.set(xlabel="Step of the search", xticks=steps)
 
 
 def renewal_timeline(ax: Axes, system: System, actions: Sequence[Action]) -> None:
