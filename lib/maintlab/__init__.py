@@ -11,7 +11,7 @@ from maintlab import api
 from maintlab._version import __version__
 from maintlab.api import fit_inspections, fit_lifetime, plot_fit, solve
 from maintlab.lifetimes import Exponential, Gamma, Lognormal, Weibull
-from maintlab.models.redundancy import AgeReplacement, optimal_age
+from maintlab.models.replacement.arrays import AgeReplacement, optimal_age
 from maintlab.validation import InputError
 
 if TYPE_CHECKING:  # for editors; a program loads each of these when it first asks for it

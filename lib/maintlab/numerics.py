@@ -139,3 +139,17 @@ def local_minima(
         if (abs(x - last) < np.where(inside, 1e-4, 1e-7)).all():  # Newton's error is step²
             break
     return floats(np.exp(x))
+
+
+def fft_size(least: int) -> int:
+    """A length of at least `least` that the FFT handles quickly."""
+    power = 1 << (least - 1).bit_length()
+    return min(size for size in (power * 5 // 8, power * 3 // 4, power) if size >= least)
+
+
+def renewal_series(numerator: FloatArray, kernel: FloatArray) -> FloatArray:
+    """The series x = numerator + kernel ∗ x. Damping keeps the FFT's wrap-around below 1e-11."""
+    count = len(numerator)
+    damping, size = np.exp(-9.0 / count * np.arange(count)), fft_size(3 * count)
+    spectrum = np.fft.rfft(numerator * damping, size) / (1 - np.fft.rfft(kernel * damping, size))
+    return floats(np.fft.irfft(spectrum, size)[:count] / damping)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.fft import irfft, rfft
 
 from maintlab.lifetimes import Lifetime
-from maintlab.numerics import FloatArray, floats, gauss
+from maintlab.numerics import FloatArray, fft_size, floats, gauss, renewal_series
 
 
 @dataclass(frozen=True)
@@ -47,24 +47,11 @@ class Lattice:
         """The first renewal, with an inspection every `per_interval` cells."""
         sound = self.sound[: per_interval * intervals + 1]
         arrivals = -np.diff(sound).reshape(intervals, per_interval)
-        size = _fft_size(2 * per_interval)
+        size = fft_size(2 * per_interval)
         spectrum = rfft(arrivals, size) * rfft(self.lagged[:per_interval], size)
         failed = floats(irfft(spectrum, size)[:, :per_interval])
         found = np.r_[0, (arrivals - failed).sum(axis=1)[:-1]]
         return FirstRenewal(np.r_[0, sound[per_interval:-1:per_interval]] + found, found, failed)
-
-
-def _fft_size(least: int) -> int:
-    power = 1 << (least - 1).bit_length()
-    return min(size for size in (power * 5 // 8, power * 3 // 4, power) if size >= least)
-
-
-def _divide(numerator: FloatArray, kernel: FloatArray) -> FloatArray:
-    """The series x = numerator + kernel ∗ x. Damping keeps the FFT's wrap-around below 1e-11."""
-    count = len(numerator)
-    damping, size = np.exp(-9.0 / count * np.arange(count)), _fft_size(3 * count)
-    spectrum = rfft(numerator * damping, size) / (1 - rfft(kernel * damping, size))
-    return floats(irfft(spectrum, size)[:count] / damping)
 
 
 def solve(first: FirstRenewal, at_inspection: FloatArray, failure_cost: float) -> FloatArray:
@@ -73,14 +60,14 @@ def solve(first: FirstRenewal, at_inspection: FloatArray, failure_cost: float) -
     `at_inspection` is the first cycle's expected cost at each inspection.
     """
     intervals, per_interval = first.failed.shape
-    jumps, failed = _divide(at_inspection, first.found), first.failed.ravel()
+    jumps, failed = renewal_series(at_inspection, first.found), first.failed.ravel()
     # A jump at a lattice point falls inside only one of the two cells beside it.
     spread = np.zeros(len(failed))
     spread[::per_interval] = jumps / 2
-    size = _fft_size(2 * len(failed))
+    size = fft_size(2 * len(failed))
     source = irfft(rfft(spread, size) * rfft(failed, size), size)[: len(failed)]
     source += at_inspection.cumsum().repeat(per_interval) + failure_cost * failed.cumsum()
     kernel = (failed + np.r_[0, failed[:-1]]) / 2
     kernel[::per_interval] += first.found
-    values = _divide(source, kernel).reshape(intervals, per_interval)
+    values = renewal_series(source, kernel).reshape(intervals, per_interval)
     return np.column_stack([np.r_[0, values[:-1, -1]] + jumps, values])

@@ -1,6 +1,5 @@
 """Age replacement of redundant units (Siopa, Garção & Silva, eqs. 1–13)."""
 
-from maintlab.models.redundancy.age import AgeReplacement, optimal_age
 from maintlab.models.redundancy.search import (
     RedundancyPlan,
     cycle_at_a_time,
@@ -10,14 +9,12 @@ from maintlab.models.redundancy.search import (
 from maintlab.models.redundancy.system import RedundantSystem, Repairs, cost_rate, cycle_rates
 
 __all__ = [
-    "AgeReplacement",
     "RedundancyPlan",
     "RedundantSystem",
     "Repairs",
     "cost_rate",
     "cycle_at_a_time",
     "cycle_rates",
-    "optimal_age",
     "optimise",
     "optimise_ages",
 ]

@@ -11,7 +11,7 @@ import numpy as np
 
 from maintlab.lifetimes import Weibull
 from maintlab.models.redundancy.system import MAX_UNITS, RedundantSystem, cost_rate, cycle_rates
-from maintlab.models.redundancy.weibull import weibull_age
+from maintlab.models.replacement.weibull import weibull_age
 from maintlab.numerics import FloatArray, floats, last_below_zero
 
 MAX_CYCLES = 1000

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from maintlab.lifetimes import Weibull, as_lifetime
 from maintlab.models.redundancy.search import optimise_ages
 from maintlab.models.redundancy.system import RedundantSystem
-from maintlab.models.redundancy.weibull import weibull_age
+from maintlab.models.replacement.weibull import weibull_age
 from maintlab.text import html_table, number
 from maintlab.validation import InputError, check
 
