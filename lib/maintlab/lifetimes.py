@@ -3,7 +3,7 @@
 from __future__ import annotations  # so that numpy.random loads only when it is used
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields
+from dataclasses import MISSING, dataclass, fields
 from typing import Any, ClassVar
 
 import numpy as np
@@ -24,14 +24,14 @@ class Lifetime(ABC):
 
     def __post_init__(self) -> None:
         for name, value in self.parameters.items():
-            check(name, value, positive=True, array=True)
+            check(name, value, positive=name not in ("location", "low"), array=True)
             if not isinstance(value, int | float):
                 object.__setattr__(self, name, floats(value)[()])
 
     @classmethod
     def parameter_names(cls) -> list[str]:
         """The parameters' names in a case file, in the order that the class takes them."""
-        return [field.name for field in fields(cls)]
+        return [field.name for field in fields(cls) if field.default is MISSING]
 
     @property
     def family(self) -> str:
@@ -42,6 +42,11 @@ class Lifetime(ABC):
     def parameters(self) -> dict[str, Any]:
         """The parameters under their case-file names."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @property
+    def onset(self) -> Any:
+        """The age before which no unit fails."""
+        return 0.0
 
     @abstractmethod
     def cumulative_hazard(self, time: ArrayLike) -> FloatArray:
@@ -92,38 +97,64 @@ class Lifetime(ABC):
 
 @dataclass(frozen=True)
 class Weibull(Lifetime):
-    """R(t) = exp(−(t / scale)^shape) (Siopa et al., eqs. 11 and 13).
+    """R(t) = exp(−((t − location) / scale)^shape) (Siopa et al., eqs. 11 and 13).
 
     Parameters
     ----------
     shape : float or array
         Above 1 the unit wears out; below 1 it fails young.
     scale : float or array
-        The age by which 63.2% have failed.
+        The time after `location` by which 63.2% have failed.
+    location : float or array, optional
+        An age before which none fail. It is given, and never fitted.
     """
 
     shape: Any
     scale: Any
+    location: Any = 0.0
     dist: ClassVar[str] = "weibull"
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        usual = {"shape": self.shape, "scale": self.scale}
+        return usual | {"location": self.location} if self._is_shifted else usual
+
+    @property
+    def _is_shifted(self) -> bool:
+        return not (isinstance(self.location, int | float) and self.location == 0)
+
+    def __repr__(self) -> str:
+        return f"Weibull({', '.join(f'{key}={x!r}' for key, x in self.parameters.items())})"
+
+    @property
+    def onset(self) -> Any:
+        return self.location
+
+    def _worn(self, time: ArrayLike) -> FloatArray:
+        return floats(floats(time) - self.location if self._is_shifted else time)
 
     def cumulative_hazard(self, time: ArrayLike) -> FloatArray:
         with np.errstate(over="ignore"):
-            return floats((np.maximum(time, 0.0) / self.scale) ** self.shape)
+            return floats((np.maximum(self._worn(time), 0.0) / self.scale) ** self.shape)
 
     def age_at(self, cumulative_hazard: ArrayLike) -> FloatArray:
         with np.errstate(over="ignore"):
-            return floats(self.scale * floats(cumulative_hazard) ** (1 / self.shape))
+            return floats(
+                self.location + self.scale * floats(cumulative_hazard) ** (1 / self.shape)
+            )
 
     def logpdf(self, time: ArrayLike) -> FloatArray:
-        power = (self.shape - 1) * np.log(np.maximum(floats(time) / self.scale, _TINY))
+        power = (self.shape - 1) * np.log(np.maximum(self._worn(time) / self.scale, _TINY))
+        if self._is_shifted:
+            power = np.where(self._worn(time) < 0, -np.inf, power)
         return floats(np.log(self.shape / self.scale) + power - self.cumulative_hazard(time))
 
     def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> FloatArray:
-        return floats(self.scale * rng.weibull(self.shape, size))
+        return floats(self.location + self.scale * rng.weibull(self.shape, size))
 
     @property
     def mttf(self) -> Any:
-        return self.scale * gamma_function(1 + 1 / self.shape)
+        return self.location + self.scale * gamma_function(1 + 1 / self.shape)
 
 
 @dataclass(frozen=True)
@@ -177,7 +208,13 @@ class Gamma(Lifetime):
         failed = scipy.special.gammainc(self.shape, x)
         with np.errstate(divide="ignore"):  # each form keeps its digits in its own tail
             late = -np.log(scipy.special.gammaincc(self.shape, x))
-            return floats(np.where(failed < 0.5, -np.log1p(-failed), late))
+            hazard = floats(np.where(failed < 0.5, -np.log1p(-failed), late))
+        if (beyond := (hazard > 700) & (x < np.inf)).any():  # where R underflows
+            with np.errstate(all="ignore"):
+                rest = np.log1p(-(self.shape - 1) / (x + 1 + (self.shape - 2) / x))
+                far = x - (self.shape - 1) * np.log(x) + scipy.special.gammaln(self.shape) + rest
+            return np.where(beyond, far, hazard)
+        return hazard
 
     def age_at(self, cumulative_hazard: ArrayLike) -> FloatArray:
         h = floats(cumulative_hazard)
@@ -237,6 +274,101 @@ class Lognormal(Lifetime):
 
 
 @dataclass(frozen=True)
+class Normal(Lifetime):
+    """A normal lifetime, given that it is positive.
+
+    Parameters
+    ----------
+    mean, sd : float or array
+        Of the normal distribution before it is cut at zero, which may take off at most 5%.
+    """
+
+    mean: Any
+    sd: Any
+    dist: ClassVar[str] = "normal"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if np.any(self.mean < 1.645 * self.sd):
+            raise InputError(
+                "sd: over 5% of these lives would be negative; use a weibull, gamma or lognormal"
+            )
+
+    @property
+    def _log_positive(self) -> FloatArray:
+        return floats(scipy.special.log_ndtr(self.mean / self.sd))
+
+    def cumulative_hazard(self, time: ArrayLike) -> FloatArray:
+        left = (self.mean - np.maximum(time, 0.0)) / self.sd
+        return floats(self._log_positive - scipy.special.log_ndtr(left))
+
+    def age_at(self, cumulative_hazard: ArrayLike) -> FloatArray:
+        score = -scipy.special.ndtri_exp(self._log_positive - floats(cumulative_hazard))
+        return floats(np.maximum(self.mean + self.sd * score, 0))
+
+    def logpdf(self, time: ArrayLike) -> FloatArray:
+        spread = np.log(self.sd * np.sqrt(2 * np.pi)) + self._log_positive
+        return floats(-(((floats(time) - self.mean) / self.sd) ** 2) / 2 - spread)
+
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> FloatArray:
+        lives = rng.normal(self.mean, self.sd, size)
+        while (negative := lives <= 0).any():
+            lives = np.where(negative, rng.normal(self.mean, self.sd, size), lives)
+        return lives
+
+    @property
+    def mttf(self) -> Any:
+        return self.mean + self.sd**2 * self.pdf(0.0)
+
+
+@dataclass(frozen=True)
+class Uniform(Lifetime):
+    """A lifetime that is as likely to end at any age in a range.
+
+    Parameters
+    ----------
+    low, high : float or array
+        The ends of the range. `low` may be zero.
+    """
+
+    low: Any
+    high: Any
+    dist: ClassVar[str] = "uniform"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if np.any(self.high <= self.low):
+            raise InputError("high: must be above low")
+
+    @property
+    def onset(self) -> Any:
+        return self.low
+
+    def cumulative_hazard(self, time: ArrayLike) -> FloatArray:
+        failed = np.clip((floats(time) - self.low) / (self.high - self.low), 0, 1)
+        with np.errstate(divide="ignore"):
+            return floats(-np.log1p(-failed))
+
+    def age_at(self, cumulative_hazard: ArrayLike) -> FloatArray:
+        return floats(self.low - (self.high - self.low) * np.expm1(-floats(cumulative_hazard)))
+
+    def logpdf(self, time: ArrayLike) -> FloatArray:
+        inside = (self.low <= floats(time)) & (floats(time) <= self.high)
+        return np.where(inside, -np.log(self.high - self.low), -np.inf)
+
+    def hazard(self, time: ArrayLike) -> FloatArray:
+        with np.errstate(divide="ignore"):
+            return np.where(floats(time) < self.low, 0, 1 / np.maximum(self.high - floats(time), 0))
+
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> FloatArray:
+        return rng.uniform(self.low, self.high, size)
+
+    @property
+    def mttf(self) -> Any:
+        return (self.low + self.high) / 2
+
+
+@dataclass(frozen=True)
 class ScipyLifetime(Lifetime):
     """A continuous `scipy.stats` distribution, frozen or a random variable, given that T > 0."""
 
@@ -257,6 +389,10 @@ class ScipyLifetime(Lifetime):
         method = getattr(self.source, frozen_name, None) or getattr(self.source, variable_name)
         with np.errstate(all="ignore"):
             return floats(method(*arguments))
+
+    @property
+    def onset(self) -> Any:
+        return max(float(self.source.support()[0]), 0.0)
 
     def _log_survival(self, time: ArrayLike) -> FloatArray:
         return self._call("logsf", "logccdf", time)
@@ -294,7 +430,7 @@ class ScipyLifetime(Lifetime):
 FITTED: dict[str, type[Lifetime]] = {
     family.dist: family for family in (Weibull, Exponential, Gamma, Lognormal)
 }
-DISTRIBUTIONS = FITTED
+DISTRIBUTIONS = FITTED | {"normal": Normal, "uniform": Uniform}
 
 
 def as_lifetime(life: object, key: str = "life", *, array: bool = False) -> Lifetime:
@@ -321,3 +457,10 @@ def family_named(dist: object) -> type[Lifetime]:
     if (name := str(dist).strip().lower()) not in DISTRIBUTIONS:
         raise InputError(f"dist: {name!r:.40} is unknown; {suggest(name, DISTRIBUTIONS)}")
     return DISTRIBUTIONS[name]
+
+
+def fitted_family(dist: object) -> type[Lifetime]:
+    """The same, if it can be fitted to records."""
+    if (family := family_named(dist)).dist not in FITTED:
+        raise InputError(f"dist: a {family.dist} life cannot be fitted; use {', '.join(FITTED)}")
+    return family

@@ -125,13 +125,12 @@ class Section:
             return as_lifetime(value, self.prefix + key)
         own = self.section(key)
         dist = own.choice("dist", DISTRIBUTIONS)
+        needed = family_named(dist).parameter_names()
         for name in LIFE:
             if name in own and name in RECORDS:
                 raise InputError(f"{own.prefix}{name}: says how to read records, so it needs fit")
             if name in own and name not in ("dist", *PARAMETERS[dist]):
-                raise InputError(
-                    f"{own.prefix}{name}: dist {dist} takes {' and '.join(PARAMETERS[dist])}"
-                )
-        values = [own.number(name) for name in PARAMETERS[dist]]
+                raise InputError(f"{own.prefix}{name}: dist {dist} takes {' and '.join(needed)}")
+        values = [own.number(name) for name in PARAMETERS[dist] if name in needed or name in own]
         with within(own.prefix):
             return family_named(dist)(*values)

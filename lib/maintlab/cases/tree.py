@@ -44,6 +44,7 @@ def texts(*keys: str) -> dict[str, Leaf]:
 
 
 PARAMETERS = {dist: family.parameter_names() for dist, family in DISTRIBUTIONS.items()}
+PARAMETERS["weibull"].append("location")
 RECORDS: Tree = {  # the keys that go beside `fit`
     "columns": texts(*ROLES),
     **texts(*LISTS, "as_of", "repair", "by", "group"),

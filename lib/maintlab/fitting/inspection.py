@@ -14,7 +14,7 @@ import scipy
 
 from maintlab.fitting.fit import Z_95, Fit
 from maintlab.fitting.log import FOUND, QUARTERS, Log
-from maintlab.lifetimes import Lifetime, family_named
+from maintlab.lifetimes import Lifetime, fitted_family
 from maintlab.models.inspection import Ramp
 from maintlab.numerics import FloatArray, Progress, floats, silent
 from maintlab.summary import Caution, Part
@@ -273,7 +273,7 @@ def fit_log(
     progress: Progress = silent,
 ) -> InspectionFit:
     """The best by AIC of constant or varying defect rate and detection, with a delay of `dist`."""
-    fits = _candidates(log, family_named(dist), progress)
+    fits = _candidates(log, fitted_family(dist), progress)
     model, point, deviance, log_likelihood = fits[0]
     if deviance == np.inf:
         raise InputError("the fit to this log does not converge; check its times and events")

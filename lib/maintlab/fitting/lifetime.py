@@ -13,7 +13,7 @@ from maintlab.fitting.goodness import misfit
 from maintlab.fitting.likelihood import Estimate, Likelihood, NoMaximum, exposure, maximise
 from maintlab.fitting.records import InService, Lives, Records
 from maintlab.fitting.region import Region
-from maintlab.lifetimes import FITTED, Lifetime, Weibull, family_named
+from maintlab.lifetimes import FITTED, Lifetime, Weibull, fitted_family
 from maintlab.numerics import Progress, floats
 from maintlab.summary import NOT_A_KEY, Caution, Part, strict_json
 from maintlab.text import count, number
@@ -289,17 +289,16 @@ def _candidates(
     records: Records, dist: str | None, shape: float | None
 ) -> tuple[list[Candidate], list[str]]:
     """The fits with the lowest AIC first, and the families that have none."""
-    if dist is not None and family_named(dist).dist not in FITTED:
-        raise InputError(f"dist: a {dist} life cannot be fitted; use {', '.join(FITTED)}")
+    family = fitted_family("weibull" if dist is None else dist)
     if shape is not None:
         check("shape", shape, positive=True, at_most=1000)
-        if family_named(dist or "weibull") is not Weibull:
+        if family is not Weibull:
             raise InputError(f"shape: only a Weibull's can be held, so leave out dist {dist}")
         if not records.failures:
             return [_lower_bound(records, shape)], []
         return [Candidate.fitted(Weibull, records, shape)], []
     if dist is not None:
-        return [Candidate.fitted(family_named(dist), records)], []
+        return [Candidate.fitted(family, records)], []
     fits, unranked = [], []
     for family in FITTED.values():
         try:

@@ -103,7 +103,12 @@ def optimise_ages(system: RedundantSystem, to_beat: float = np.inf) -> Redundanc
     If no plan costs less than `to_beat`, one step at that rate shows it, and the search stops.
     """
     life, bought = system.life, system.acquisition_cost
-    if system.repairs is None and system.units == 1 and isinstance(life, Weibull):
+    if (
+        system.repairs is None
+        and system.units == 1
+        and isinstance(life, Weibull)
+        and not life.onset
+    ):
         costs = system.preventive_cost + bought, system.failure_cost + bought
         age, rate, unplanned = (float(x) for x in weibull_age(life, *costs))
         return RedundancyPlan(1, (age,), rate, unplanned)

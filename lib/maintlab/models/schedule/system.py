@@ -186,15 +186,18 @@ class System:
     @cached_property
     def _families(self) -> list[tuple[Any, Lifetime]]:
         """Like distributions stacked into one, so that a whole system is one array operation."""
-        groups: dict[int | type[Any], list[int]] = {}
+        groups: dict[object, list[int]] = {}
         for position, part in enumerate(self.components):
-            key = id(part.life) if isinstance(part.life, ScipyLifetime) else type(part.life)
+            life = part.life
+            key: object = (
+                id(life) if isinstance(life, ScipyLifetime) else (life.dist, *life.parameters)
+            )
             groups.setdefault(key, []).append(position)
         families: list[tuple[Any, Lifetime]] = []
         for key, positions in groups.items():
             lives = [self.components[position].life for position in positions]
             columns = zip(*(life.parameters.values() for life in lives), strict=True)
-            stacked = key(*map(floats, columns)) if isinstance(key, type) else lives[0]
+            stacked = lives[0] if isinstance(key, int) else type(lives[0])(*map(floats, columns))
             families.append((positions if len(groups) > 1 else slice(None), stacked))
         return families
 
