@@ -72,6 +72,8 @@ class Beam:
         self.ceiling, self.best_cost = ceiling, best.total_cost
         self.cheapest = float(system.costs.min())
         self.level_width = max(self.cheapest, best.total_cost / len(best.actions) / 4)
+        # A cheap part can be renewed again and again, for less gain each time, and adds a level.
+        self.last_level = best.total_cost / self.level_width + 3 * len(best.actions) + 20
         self.work = 0  # plans looked at
         self._least_dropped = np.inf
         self._links: list[IntArray] = []  # each extended plan's latest component, and its parent
@@ -157,12 +159,11 @@ class Beam:
     def run(self, stage: str, most_work: float, progress: Progress) -> float:
         """The lower bound that the pass shows. It gives up after looking at `most_work` plans."""
         levels = {0: [_empty_plan(self.system)]}
-        last_level = 3 * self.best_cost / self.level_width + 200  # cheap parts add levels
         while levels:
             level = min(levels)
             progress(stage, min(level * self.level_width / self.best_cost, 1))
             plans = np.concatenate(levels.pop(level))
-            if self.work + len(plans) > most_work or level > last_level:
+            if self.work + len(plans) > most_work or level > self.last_level:
                 self._drop(plans["promise"])
                 self.work += len(plans)
                 continue

@@ -84,6 +84,15 @@ class _Search:
             beam = Beam(system, self.best, self._offer, width)
             self._note("Sequences", beam.run("Searching sequences", np.inf, self.progress))
 
+    def by_dropping(self) -> None:
+        """Leave out any renewal of a short plan that the others can do without."""
+        position = 0
+        while position < len(self.best.actions) <= 30:
+            order = [self.system.names.index(action.component) for action in self.best.actions]
+            shorter = put_off(self.system, order[:position] + order[position + 1 :])
+            self._offer(shorter)
+            position += shorter is not self.best
+
     def _priced(self, grid: Grid) -> tuple[Pool, FloatArray]:
         pool = Pool(self.system, grid)
         affordable = self.effort.cells**0.5 * 1.2e4 / (len(self.system.names) * len(grid) ** 2)
@@ -167,6 +176,8 @@ def best_schedule(
         search.by_rules()
         if not search.is_proven:
             search.by_prices()
+        if not search.is_proven:
+            search.by_dropping()
     except KeyboardInterrupt:
         raise Interrupted(search.result()) from None
     return search.result()
