@@ -82,6 +82,29 @@ def log_gauss(lower: ArrayLike, upper: ArrayLike, order: int = 10) -> tuple[Floa
     return times, weights * times
 
 
+@cache
+def tanh_sinh(level: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Nodes u in (0, 1), 1 − u, and weights, for integrands that may be singular at the ends.
+
+    A level holds only the nodes that it adds: the integral so far is halved, and these are added.
+    """
+    step = 0.5 ** (level + 1)
+    s = np.arange(-3, 3 + step / 2, step)[slice(1, None, 2) if level else slice(None)]
+    nodes = 1 / (1 + np.exp(-np.pi * np.sinh(s)))
+    return nodes, nodes[::-1], step * np.pi * np.cosh(s) * nodes * nodes[::-1]
+
+
+def unit_integral(
+    function: Callable[[FloatArray, FloatArray], FloatArray], levels: int = 4
+) -> FloatArray:
+    """∫₀¹ function(u, 1 − u) du along the last axis, by `tanh_sinh`."""
+    total = floats(0)
+    for level in range(levels + 1):
+        nodes, rests, weights = tanh_sinh(level)
+        total = total / 2 + function(nodes, rests) @ weights
+    return total
+
+
 def last_below_zero(
     function: Callable[[FloatArray], FloatArray],
     lower: ArrayLike,

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maintlab.lifetimes import Weibull, as_lifetime
-from maintlab.models.redundancy.search import optimise_ages
-from maintlab.models.redundancy.system import RedundantSystem
+from maintlab.lifetimes import ScipyLifetime, Weibull, as_lifetime
+from maintlab.models.replacement.part import Part
+from maintlab.models.replacement.policy import optimise
 from maintlab.models.replacement.weibull import weibull_age
+from maintlab.numerics import floats
 from maintlab.text import html_table, number
 from maintlab.validation import InputError, check
 
@@ -41,16 +42,22 @@ class AgeReplacement:
 
 
 def optimal_age(
-    life: object, *, preventive_cost: ArrayLike, failure_cost: ArrayLike
+    life: object,
+    *,
+    preventive_cost: ArrayLike,
+    failure_cost: ArrayLike,
+    discount_rate: ArrayLike = 0,
 ) -> AgeReplacement:
     """The replacement age with the least long-run cost per unit time.
 
     Parameters
     ----------
-    life : Weibull, Exponential, Gamma, Lognormal or a continuous scipy.stats distribution
-        The first four may have arrays as parameters, one entry per asset.
+    life : Weibull, Exponential, Gamma, Lognormal, Normal, Uniform or a scipy.stats distribution
+        All but the last may have arrays as parameters, one entry per asset.
     preventive_cost, failure_cost : float or array
         The whole cost of a planned replacement, and of one after a failure.
+    discount_rate : float or array, optional
+        Continuous, per unit time. A cost rate is then this times the present value of all costs.
 
     Returns
     -------
@@ -65,15 +72,20 @@ def optimal_age(
     life = as_lifetime(life, array=True)
     check("preventive_cost", preventive_cost, positive=True, array=True)
     check("failure_cost", failure_cost, array=True)
+    check("discount_rate", discount_rate, array=True)
+    part = Part(life, *map(floats, (preventive_cost, failure_cost, discount_rate)))
     try:
-        assets = np.broadcast(preventive_cost, failure_cost, *life.parameters.values())
+        shape = part.shape
     except ValueError:
         raise InputError("the lifetime's parameters and the costs differ in length") from None
-    if isinstance(life, Weibull):
-        results = list(weibull_age(life, preventive_cost, failure_cost))
+    results: Any
+    if isinstance(life, Weibull) and not np.any(life.location) and not np.any(discount_rate):
+        results = weibull_age(life, preventive_cost, failure_cost)
+        results = [values + np.zeros(shape) for values in results]
+    elif isinstance(life, ScipyLifetime) and shape:
+        assets = part.flat(shape)
+        optima = [optimise(assets.take(row)) for row in range(len(assets.failure_cost))]
+        results = np.transpose(optima).reshape(3, *shape)
     else:
-        family: Any = type(life)
-        plans = [optimise_ages(RedundantSystem(family(*rest), p, f)) for p, f, *rest in assets]
-        rows = [(plan.replace_at, plan.cost_rate, plan.run_to_failure_cost_rate) for plan in plans]
-        results = list(np.transpose(rows).reshape(3, *assets.shape))
-    return AgeReplacement(*(values if assets.nd else float(values) for values in results))
+        results = optimise(part)
+    return AgeReplacement(*(np.array(values) if shape else float(values) for values in results))

@@ -12,14 +12,14 @@ from maintlab.lifetimes import Weibull
 from maintlab.numerics import FloatArray, floats, gamma_cdf, gamma_function
 
 # Beyond this cumulative hazard, under one unit in 1e16 would live to be replaced.
-_NEVER = 37.0
+NEVER = 37.0
 
 
 def _optimal_hazard(a: FloatArray, gamma: FloatArray, ratio: FloatArray) -> FloatArray:
     """The root of G(H) = ratio, for a < 1."""
     early = ratio * a / (1 - a)  # the root while G is linear in H
     hazard = early * (1 + early / (1 + a) * a * (1 - a) / 2) ** (a / (1 - a))
-    hazard = np.minimum(hazard, np.minimum(((1 + ratio) / gamma) ** (1 / (1 - a)), 2 * _NEVER))
+    hazard = np.minimum(hazard, np.minimum(((1 + ratio) / gamma) ** (1 / (1 - a)), 2 * NEVER))
     active = np.arange(len(a))
     for _ in range(50):
         if not active.size:
@@ -34,7 +34,7 @@ def _optimal_hazard(a: FloatArray, gamma: FloatArray, ratio: FloatArray) -> Floa
         step /= np.maximum(1 - step * bend / 2, 0.5)
         hazard[active] = h = h * np.exp(-step)
         # Convergence is cubic: after a step this small the error is below 1e-14.
-        left = (abs(step) > 2e-5) & (h < 100 * _NEVER)
+        left = (abs(step) > 2e-5) & (h < 100 * NEVER)
         active, a, gamma, ratio = active[left], a[left], gamma[left], ratio[left]
     return hazard
 
@@ -53,7 +53,7 @@ def weibull_age(
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
         ratio = (planned / (failed - planned))[pays]
         hazard[pays] = _optimal_hazard(1 / shape[pays], (gamma * shape)[pays], ratio)
-        pays = hazard < _NEVER
+        pays = hazard < NEVER
         age = np.where(pays, scale * hazard ** (1 / shape), np.inf)
         # At the optimum the cost rate is the extra cost of a failure times the failure rate.
         rate = np.where(pays, (failed - planned) * shape * hazard / age, unplanned)
