@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from maintlab import api
 from maintlab._version import __version__
 from maintlab.api import fit_inspections, fit_lifetime, plot_fit, solve
-from maintlab.lifetimes import Exponential, Gamma, Lognormal, Weibull
+from maintlab.lifetimes import Exponential, Gamma, Lognormal, Normal, Uniform, Weibull
 from maintlab.models.replacement.arrays import AgeReplacement, optimal_age
 from maintlab.validation import InputError
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:  # for editors; a program loads each of these when it first as
     from maintlab.decisions.grouping import GroupingResult
     from maintlab.decisions.inspection import InspectionResult
     from maintlab.decisions.redundancy import RedundancyResult
+    from maintlab.decisions.replacement import ReplacementResult
     from maintlab.decisions.result import Result
     from maintlab.decisions.schedule import ScheduleResult
     from maintlab.fitting.inspection import InspectionFit
@@ -35,9 +36,12 @@ __all__ = [
     "InspectionResult",
     "LifetimeFit",
     "Lognormal",
+    "Normal",
     "RedundancyResult",
+    "ReplacementResult",
     "Result",
     "ScheduleResult",
+    "Uniform",
     "Weibull",
     "__version__",
     "fit_inspections",

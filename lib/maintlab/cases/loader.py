@@ -50,6 +50,11 @@ def _lifetimes(keys: Mapping[str, Any], tree: Tree) -> Iterator[_Life]:
 def _fitted(life: _Life, sources: Sources) -> dict[str, Any]:
     """The parameters of a lifetime that names its records."""
     extra = [key for key in life.keys if key not in ("fit", "dist", "shape", *RECORDS)]
+    if "location" in extra:
+        raise InputError(
+            f"{life.label}.location: a location is given, never fitted, and cannot go beside fit; "
+            "give shape and scale too, or leave it out"
+        )
     if extra:
         raise InputError(
             f"{life.label}.{extra[0]}: comes from the records that fit names; remove one of the two"
@@ -177,9 +182,8 @@ class Loader:
                 if life.is_fitted:
                     keys = with_value(keys, life.place, _fitted(life, sources))
             keys = _with_time_unit(keys, sources)
-            case = self.kind.build(
-                keys, source=source, files=sources.files, fits=sources.fits, notes=tuple(self.notes)
-            )
+            origin = {"source": source, "files": sources.files, "fits": sources.fits}
+            case = self.kind.build(keys, **origin, notes=(*self.notes, *sources.notes))
         if self._has_table_options and not (sources.files or self._has_component_table):
             return replace(case, unused=(*case.unused, "tables has no effect: no table is named."))
         return case

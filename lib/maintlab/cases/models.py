@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from maintlab.cases.case import Case
 
 MODELS = (
+    "replacement",
     "redundancy",
     "inspection",
     "schedule",

@@ -28,7 +28,7 @@ from maintlab.validation import InputError, suggest
 MAX_SWEEP_ROWS = 200_000
 MAX_COMPONENT_ROWS = 5000
 # Keys that are also ordinary names for a column of remarks. They count only with their section.
-_EVERYDAY = {*RECORDS}
+_EVERYDAY = {*RECORDS, "location"}
 
 
 class Column(NamedTuple):
@@ -45,6 +45,11 @@ class Row(NamedTuple):
     cells: dict[Place, Any]
     error: str = ""
 
+    @property
+    def name(self) -> str:
+        """Its own, or else its number."""
+        return self.cells.get(("name",)) or f"row {self.number}"
+
 
 def _columns(tree: Tree) -> dict[str, Column]:
     return {".".join(map(str, place)): Column(place, holds) for place, holds in leaves(tree)}
@@ -56,6 +61,8 @@ def _is_key(name: str, columns: Mapping[str, Column]) -> bool:
         return True
     sections = {key.partition(".")[0] for key in columns if "." in key}
     usual = [key for key in columns if _EVERYDAY.isdisjoint(key.split("."))]
+    if "." not in name:  # such a column may be older than the family that has this parameter
+        usual = [key for key in usual if key.rpartition(".")[2] not in ("low", "high", "sd")]
     meant = [key for key in usual if name == key.rpartition(".")[2]]
     meant += [key for key in columns if name == key.replace(".", "_")]
     if meant or name.partition(".")[0] in sections or get_close_matches(name, usual, 1, 0.8):
@@ -101,6 +108,8 @@ def _read(
     notes = list(table.notes)
     if table.ignored:
         notes.append(f"Columns not read: {', '.join(table.ignored[:20])}.")
+    if "location" in map(heading, table.ignored):
+        notes.append("location is taken for a remark. For a Weibull's, name it life.location.")
     if table.doubtful_total:
         notes.append(
             f"Row {rows[-1].number} is named like a total but does not add up, so it is read."

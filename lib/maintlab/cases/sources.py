@@ -16,6 +16,7 @@ from maintlab.validation import InputError, within
 if TYPE_CHECKING:
     from maintlab.fitting.fit import Fit
     from maintlab.fitting.groups import Fits
+    from maintlab.fitting.records import InService
     from maintlab.tables.table import Table
 
 
@@ -28,11 +29,12 @@ class Sources:
     progress: Progress
     files: dict[Place, Path] = field(default_factory=dict)
     fits: dict[Place, "Fit"] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
     _known: dict[object, Any] = field(default_factory=dict)
 
     def for_another_case(self) -> "Sources":
         """With an empty account. What was read is kept, so a sweep fits each file once."""
-        return replace(self, files={}, fits={})
+        return replace(self, files={}, fits={}, notes=[])
 
     def path(self, name: object) -> Path:
         """Where a file that the case names is."""
@@ -93,6 +95,18 @@ class Sources:
             with within(f"{path}: "):
                 self._known[key] = fit_log_table(table, dist, self.progress)
         return self._kept((), path, self._known[key])
+
+    def units(self, key: str, name: object) -> "InService":
+        """The units in service that a table lists."""
+        from maintlab.cases.units import read_units
+
+        path = self.files[key,] = self.path(name)
+        if ("units", path) not in self._known:
+            with within(f"{path}: "):
+                self._known["units", path] = read_units(path, self.options)
+        units, notes = self._known["units", path]
+        self.notes.extend(f"{path.name}: {note}" for note in notes)
+        return cast("InService", units)
 
     def _kept(self, place: Place, path: Path, fit: "Fit") -> "Fit":
         self.files[(*place, "fit")] = path

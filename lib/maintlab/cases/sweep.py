@@ -1,6 +1,6 @@
 """A batch's cases: case files, each perhaps varied by every row of a sweep."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -40,32 +40,34 @@ def _rows_by_group(rows: list[Row], groups: Collection[str]) -> list[Row]:
     return [row._replace(cells=row.cells | {("name",): name}) for name, row in named]
 
 
-def sweep_entries(
-    loader: Loader, sweep: Path | None, named_by_case: bool = False
-) -> tuple[Iterator[Entry], int, list[str]]:
-    """An entry for each row or group, as it is needed; their number; and notes on the table."""
-    tree, groups = loader.kind.tree, loader.groups()
-    with within(f"{sweep}: "):
-        rows, notes = read_sweep(sweep, loader.keys, tree, loader.options) if sweep else ([], [])
-        rows = _rows_by_group(rows, groups) if groups else rows
-    source = sweep.name if sweep else ""
+class Sweep:
+    """A case's `rows`, from a table or from its records' groups, with `notes` on the table."""
 
-    def entry(row: Row) -> Entry:
-        name = row.cells.pop(("name",), f"row {row.number}")
-        base = groups.get(name, loader.keys)
-        name = f"{base['name']}, {name}" if named_by_case else name
-        inputs = {place_name(base, place): cell for place, cell in row.cells.items()}
+    def __init__(self, loader: Loader, table: Path | None, named_by_case: bool = False) -> None:
+        self._loader, self._groups, self._named_by_case = loader, loader.groups(), named_by_case
+        self._source, tree = table.name if table else "", loader.kind.tree
+        with within(f"{table}: "):
+            rows, notes = (
+                read_sweep(table, loader.keys, tree, loader.options) if table else ([], [])
+            )
+            self.rows = _rows_by_group(rows, self._groups) if self._groups else rows
+        self.notes = [f"{self._source}: {note}" for note in notes]
+
+    def entry(self, row: Row) -> Entry:
+        """The case of a row."""
+        name = row.name
+        base = self._groups.get(name, self._loader.keys)
+        name = f"{base['name']}, {name}" if self._named_by_case else name
+        cells = {place: cell for place, cell in row.cells.items() if place != ("name",)}
+        inputs = {place_name(base, place): cell for place, cell in cells.items()}
         try:
             if row.error:
                 raise InputError(row.error)
-            return Entry(
-                name, inputs, loader.case(overridden(base, row.cells, tree) | {"name": name})
-            )
+            keys = overridden(base, cells, self._loader.kind.tree) | {"name": name}
+            return Entry(name, inputs, self._loader.case(keys))
         except InputError as error:
-            where = f"{source}: row {row.number}: " if row.number else ""
+            where = f"{self._source}: row {row.number}: " if row.number else ""
             return Entry(name, inputs, error=f"{where}{error}")
-
-    return map(entry, rows), len(rows), [f"{source}: {note}" for note in notes]
 
 
 def batch_entries(
@@ -82,8 +84,9 @@ def batch_entries(
         try:
             loader = Loader(path, options, progress, by)
             if sweep or loader.grouped:
-                rows, _, notes = sweep_entries(loader, sweep, named_by_case=len(paths) > 1)
-                entries += rows
+                varied = Sweep(loader, sweep, named_by_case=len(paths) > 1)
+                entries += map(varied.entry, varied.rows)
+                notes = varied.notes
             else:
                 case = loader.case()
                 entries.append(Entry(case.name, {}, case))

@@ -45,7 +45,7 @@ def solve(
 ) -> int:
     """Recommend a plan for a case, or for each row of a sweep."""
     from maintlab.cases.loader import Loader
-    from maintlab.cases.sweep import sweep_entries
+    from maintlab.cases.sweep import Sweep
     from maintlab.decisions import decide, outcomes
     from maintlab.numerics import Interrupted
 
@@ -53,11 +53,8 @@ def solve(
     with ProgressBar() as progress:
         loader = Loader(case, TableOptions(**tables), progress, by)
         if sweep or loader.grouped:
-            entries, total, notes = sweep_entries(loader, sweep)
-            for entry in entries:
-                row = outcomes.solved(entry)
-                rows.append(row if as_json else outcomes.flat(row, entry.inputs))
-                progress("Solving the rows", len(rows) / total)
+            varied = Sweep(loader, sweep)
+            rows, notes = outcomes.solved_rows(varied, not as_json, progress), varied.notes
             text = _json(rows) if as_json else csv_text(rows).removesuffix("\n")
         else:
             built = loader.case()

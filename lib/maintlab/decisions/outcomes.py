@@ -1,12 +1,18 @@
 """One row per case of a batch, for a CSV table or a JSON list."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from importlib import import_module
 from typing import Any
 
-from maintlab.cases.sweep import Entry
+from maintlab.cases.rows import Row
+from maintlab.cases.sweep import Entry, Sweep
 from maintlab.decisions import decide
+from maintlab.numerics import Progress, floats
 from maintlab.validation import InputError
+
+_BLOCK = 10_000  # rows that are solved at a time
+_NAME = ("name",)
 
 
 def outcome(
@@ -42,3 +48,52 @@ def flat(row: Mapping[str, Any], inputs: Mapping[str, Any]) -> dict[str, Any]:
     cells |= {key: " ".join(row.get(key, ())) for key in ("warnings", "notes")}
     cells["error"] = row["error"]
     return cells | {f"input.{key}": value for key, value in inputs.items()}
+
+
+def _kind(row: Row) -> tuple[Any, ...]:
+    """Equal for rows that differ only in their names and in positive numbers of a usual size."""
+    if row.error:
+        return (row.number,)
+    return tuple(
+        place
+        if place == _NAME or (type(cell) is float and 1e-30 < cell < 1e30)
+        else (place, repr(cell))
+        for place, cell in row.cells.items()
+    )
+
+
+def _alike(sweep: Sweep, rows: Sequence[Row], as_cells: bool) -> Iterator[dict[str, Any]]:
+    """Outcomes of rows of one kind. A model's `decide_together` may solve them as arrays."""
+
+    def one(entry: Entry) -> dict[str, Any]:
+        return flat(solved(entry), entry.inputs) if as_cells else solved(entry)
+
+    first, rest = sweep.entry(rows[0]), rows[1:]
+    yield (pattern := one(first))
+    places = [place for place in _kind(rows[0]) if place in rows[0].cells and place != _NAME]
+    changes = None
+    if rest and first.case and not pattern["error"]:
+        module = import_module(f"maintlab.decisions.{first.case.model}")
+        if together := getattr(module, "decide_together", None):
+            changes = together(first.case, {p: floats([r.cells[p] for r in rest]) for p in places})
+    if changes is None:
+        yield from (one(sweep.entry(row)) for row in rest)
+        return
+    inputs = {f"input.{'.'.join(place)}": place for place in places if as_cells}
+    for row, changed in zip(rest, changes, strict=True):
+        own = {column: row.cells[place] for column, place in inputs.items()}
+        yield {**pattern, "name": row.name, **changed, **own}
+
+
+def solved_rows(sweep: Sweep, as_cells: bool, progress: Progress) -> list[dict[str, Any]]:
+    """The outcome of each row, in order; `flat`, if `as_cells`."""
+    kinds: dict[object, list[int]] = {}
+    for position, row in enumerate(sweep.rows):
+        kinds.setdefault((_kind(row), position // _BLOCK), []).append(position)
+    outcomes: dict[int, dict[str, Any]] = {}
+    for positions in kinds.values():
+        alike = _alike(sweep, [sweep.rows[position] for position in positions], as_cells)
+        for position, own in zip(positions, alike, strict=True):
+            outcomes[position] = own
+            progress("Solving the rows", len(outcomes) / len(sweep.rows))
+    return [outcomes[position] for position in range(len(outcomes))]

@@ -1,0 +1,127 @@
+"""The keys and inputs of `model: replacement`."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
+
+from maintlab.cases.case import Case
+from maintlab.cases.keys import Section
+from maintlab.cases.sources import Sources
+from maintlab.cases.tree import COMMON, LIFE, Leaf, Tree, estimates, settings
+from maintlab.fitting.records import InService
+from maintlab.lifetimes import Lifetime
+from maintlab.models.replacement.part import Part
+from maintlab.models.replacement.policy import POLICIES
+from maintlab.validation import InputError, check, within
+
+if TYPE_CHECKING:
+    from maintlab.fitting.lifetime import LifetimeFit
+
+KEYS: Tree = {
+    **COMMON,
+    "life": LIFE,
+    "costs": estimates("preventive", "failure"),
+    "policy": Leaf.TEXT,
+    **estimates("discount_rate"),
+    **settings("step", "current", "horizon"),
+    "in_service": Leaf.PATH,
+}
+
+
+def _means_records(given: object, sources: Sources) -> bool:
+    """Whether `in_service` is the word "records", or names the file that the life is fitted to."""
+    if not isinstance(given, str | os.PathLike):
+        return given is True
+    fitted = sources.files.get(("life", "fit"))
+    is_word = Path(given).name.lower() == "records" and not sources.path(given).is_file()
+    return is_word or (fitted is not None and sources.path(given).resolve() == fitted.resolve())
+
+
+def _in_service(keys: Mapping[str, Any], fit: "LifetimeFit | None", sources: Sources) -> object:
+    """The units that `in_service` names. Dated records, or a horizon, bring their own."""
+    given = keys.get("in_service")
+    if given is False or (given is None and fit is None):
+        return None
+    if given is not None and not _means_records(given, sources):
+        is_table = isinstance(given, str | os.PathLike)
+        return sources.units("in_service", given) if is_table else given
+    if fit is None:
+        raise InputError("records needs a life that is fitted to them; use life: {fit: FILE}")
+    is_dated = fit.layout in ("dates", "history")
+    if given is None and not is_dated and keys.get("horizon") is None:
+        return None
+    if not is_dated:
+        sources.notes.append(
+            "The records' survivors are taken to be in service now, at the ages recorded, unless "
+            "marked as removed. If some are gone, list the rest under in_service."
+        )
+    return fit.in_service
+
+
+def _units(given: object, life: Lifetime) -> InService | None:
+    if given is None:
+        return None
+    if not isinstance(given, InService):
+        from maintlab.cases.units import listed_units
+
+        given = listed_units(given)
+    if (impossible := life.cumulative_hazard(given.ages) == np.inf).any():
+        name, age = given.names[int(impossible.argmax())], given.ages[impossible.argmax()]
+        raise InputError(f"{name} is at age {age:g}, which no unit with this life can reach")
+    kept = np.flatnonzero(given.counts).tolist()
+    return InService([given.names[i] for i in kept], given.ages[kept], given.counts[kept])
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReplacementCase(Case):
+    """One kind of part, its policy, today's practice and the units in service."""
+
+    model = "replacement"
+    tree = KEYS
+    part: Part
+    policy: str
+    step: float | None
+    current: float | None
+    in_service: InService | None
+    horizon: float | None
+
+    @classmethod
+    def read_files(cls, keys: dict[str, Any], sources: Sources) -> dict[str, Any]:
+        """The units in service; and the policy, if a history of minimal repairs implies it."""
+        life, fit = keys.get("life"), None
+        if isinstance(life, Mapping) and life.get("fit") is not None:
+            with within("life.fit: "):
+                fit = cast("LifetimeFit", sources.fit_life(("life",), life))
+            if fit.repair == "minimal" and keys.get("policy") is None:
+                keys = keys | {"policy": "minimal_repair"}
+        with within("in_service: "):
+            return keys | {"in_service": _in_service(keys, fit, sources)}
+
+    @classmethod
+    def inputs(cls, root: Section) -> dict[str, Any]:
+        life, costs = root.life("life"), root.section("costs")
+        part = Part(
+            life,
+            costs.positive("preventive"),
+            costs.number("failure"),
+            root.number("discount_rate", 0.0),
+        )
+        check("costs.failure", part.failure_cost)
+        check("discount_rate", part.discount_rate)
+        if (current := root.interval("current", None)) not in (None, np.inf):
+            check("current", current, positive=True)
+        with within("in_service: "):
+            units = _units(root.values.get("in_service"), life)
+        return {
+            "part": part,
+            "policy": root.choice("policy", POLICIES, "age"),
+            "step": root.positive("step", None),
+            "current": current,
+            "in_service": units,
+            "horizon": root.positive("horizon", None),
+            "unused": () if units else tuple(root.unused("horizon", "without in_service")),
+        }

@@ -1,0 +1,68 @@
+"""Which units in service are due, most urgent first."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from maintlab.cases.case import Case
+from maintlab.decisions.words import span
+from maintlab.fitting.records import InService
+from maintlab.lifetimes import Lifetime
+from maintlab.models.replacement import outlook
+from maintlab.text import number
+
+
+@dataclass(frozen=True)
+class Due:
+    """`count` units in service. `due_in` is 0 if they are overdue, and inf if never due."""
+
+    name: str
+    age: float
+    due_in: float
+    mean_remaining_life: float
+    failure_probability: float | None
+    count: int
+
+
+def due_list(
+    life: Lifetime, units: InService, replace_at: float, horizon: float | None
+) -> tuple[Due, ...]:
+    """By time until due; then by the risk within the horizon, or else by the life that is left."""
+    due_in = np.maximum(replace_at - units.ages, 0)
+    left = outlook.mean_remaining_life(life, units.ages)
+    risk = outlook.failure_probability(life, units.ages, horizon) if horizon else None
+    tie_break = left / life.mttf if risk is None else -risk
+    order = np.lexsort((-units.ages, tie_break.round(12), due_in))
+    columns = (
+        [units.names[position] for position in order],
+        *(values[order].tolist() for values in (units.ages, due_in, left)),
+        [None] * len(order) if risk is None else risk[order].tolist(),
+        units.counts[order].astype(int).tolist(),
+    )
+    return tuple(map(Due, *columns))
+
+
+def _chance(share: float) -> str:
+    return (
+        "under 0.1%"
+        if share < 1e-3
+        else "over 99%"
+        if share > 0.99
+        else f"{number(100 * share, 2)}%"
+    )
+
+
+def due_table(case: Case, due: Sequence[Due], horizon: float | None) -> list[list[str]]:
+    """These units as a table, with its header."""
+    unit = f" ({case.time_unit})" if case.time_unit else ""
+    rows = [["Unit", f"Age{unit}", "Due in", "Mean life left"]]
+    if horizon:
+        rows[0].append(f"Fails within {span(case, horizon)}")
+    for own in due:
+        name = own.name if own.count == 1 else f"{own.name} (× {own.count:,})"
+        when = number(own.due_in, 3) if own.due_in else "now"
+        rows.append([name, number(own.age), when, number(own.mean_remaining_life, 3)])
+        if own.failure_probability is not None:
+            rows[-1].append(_chance(own.failure_probability))
+    return rows

@@ -1,0 +1,275 @@
+"""When to replace one kind of part, what that saves, and which units are due."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from maintlab.cases.replacement import ReplacementCase
+from maintlab.cases.tree import Place
+from maintlab.decisions.cautions import fit_warnings, other_age
+from maintlab.decisions.due import Due, due_list, due_table
+from maintlab.decisions.result import Headline, Result, saving, shared_fields
+from maintlab.decisions.uncertainty import near_best, over_region
+from maintlab.decisions.words import between, change, confidence, money_rate, span
+from maintlab.lifetimes import Normal
+from maintlab.models.replacement import outlook
+from maintlab.models.replacement.part import Part as PartInputs
+from maintlab.models.replacement.policy import POLICIES, Optimum, optimise
+from maintlab.numerics import FloatArray, Progress, floats, tidy
+from maintlab.summary import NOT_A_KEY, Part
+from maintlab.text import count, number
+
+_SHOWN = 10  # units in the words
+
+
+def rate_at(case: ReplacementCase, time: Any) -> FloatArray:
+    """What replacing at this age or interval costs, if the truth is `case`."""
+    return POLICIES[case.policy].cost_rate(case.part, time)
+
+
+def _saving(cost: float, baseline: float) -> float:
+    """No share can be given of a cost that grows without limit."""
+    return round(saving(cost, baseline), 14) + 0.0 if baseline < math.inf else math.nan
+
+
+def _decision(case: ReplacementCase, time: float) -> str:
+    when = span(case, time, 8 if case.step else 4)
+    if case.policy == "minimal_repair":
+        if time == math.inf:
+            return "Repair each failure, and never replace: planned replacement does not pay."
+        return f"Replace the unit at age {when}, and repair any failure before that."
+    if time == math.inf:
+        return "Run to failure: planned replacement never pays."
+    if case.policy == "block":
+        return f"Replace the unit every {when}, whatever its age, and also when it fails."
+    return f"Replace the unit at age {when}, or when it fails if that is sooner."
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ReplacementResult(Result):
+    """The result of `model: replacement`. `saving` is against `current`, or else never replacing.
+
+    Attributes
+    ----------
+    policy : str
+    replace_at : float
+        The age or interval.
+    cost_rate, run_to_failure_cost_rate, current_cost_rate : float
+        Per unit time: of the plan, of never replacing, and of `current` (None without it). With
+        discounting, each is the rate times the present value of all costs. Under minimal repair,
+        never replacing may cost `inf`; a saving against that is nan.
+    due : tuple of Due, or None
+        The units in service, most urgent first. Each has `name`, `age`, `due_in`,
+        `mean_remaining_life`, `failure_probability` and `count`.
+    expected_failures, expected_replacements : float or None
+        Within the horizon, under the plan. The replacements are the planned ones.
+    spares : int or None
+        New parts that are enough for the horizon with 95% probability.
+    """
+
+    policy: str
+    replace_at: float
+    cost_rate: float
+    run_to_failure_cost_rate: float
+    current_cost_rate: float | None
+    due: tuple[Due, ...] | None = None
+    expected_failures: float | None = None
+    expected_replacements: float | None = None
+    spares: int | None = None
+    case: ReplacementCase = field(metadata=NOT_A_KEY)
+
+    @property
+    def recommendation(self) -> str:
+        return _decision(self.case, self.replace_at)
+
+    def _cost(self) -> str:
+        case, baseline = self.case, self.current_cost_rate
+        words = f"This costs {money_rate(case, self.cost_rate)}"
+        if case.part.discount_rate:
+            worth = number(self.cost_rate / case.part.discount_rate, 5)
+            words += f" (a present value of {f'{worth} {case.currency}'.strip()})"
+        never = "never replacing" if case.policy == "minimal_repair" else "running to failure"
+        if case.current is None or baseline is None:
+            baseline, rival = self.run_to_failure_cost_rate, never
+        else:
+            today = (
+                never if case.current == math.inf else f"replacing at {span(case, case.current, 8)}"
+            )
+            rival = f"today's practice of {today}"
+        if baseline == math.inf:
+            return f"{words}. Under {rival}, the cost of repairs grows without limit."
+        if self.replace_at == (case.current or math.inf):
+            return words + (", as it does today." if case.current else ".")
+        return f"{words}, which {change(self.saving)} against {rival} ({number(baseline, 5)})."
+
+    def _outlook(self) -> Iterator[Part]:
+        case = self.case
+        if self.due is None:
+            return
+        if not self.due:
+            yield "No unit is in service."
+            return
+        overdue = sum(own.count for own in self.due if not own.due_in)
+        words = f"Of {count(sum(own.count for own in self.due), 'unit')} in service, "
+        words += (
+            f"{overdue or 'none':{',' * bool(overdue)}} {'are' if overdue > 1 else 'is'} due now."
+        )
+        if case.horizon:
+            words += (
+                f" Within {span(case, case.horizon)} under this plan, expect "
+                f"{number(round(self.expected_failures or 0, 2), 3)} failures and "
+                f"{number(round(self.expected_replacements or 0, 2), 3)} planned replacements. "
+                f"Stock {count(self.spares or 0, 'spare')} to be 95% sure of enough."
+            )
+        else:
+            words += " Add a horizon for the risk of failure and the spares to stock."
+        yield words
+        yield due_table(case, self.due[:_SHOWN], case.horizon)
+        if len(self.due) > _SHOWN:
+            yield f"These are the {_SHOWN} most urgent. The JSON and a report's CSV list them all."
+
+    def advice(self) -> list[Part]:
+        return [self.recommendation, self._cost(), *self._outlook()]
+
+    def doubts(self, spread: dict[str, Any]) -> str:
+        noun = "interval" if self.policy == "block" else "age"
+        if math.isnan(self.saving):
+            ends = between(self.case, spread["replace_at"])
+            return f"With 95% confidence the best {noun} is {ends}."
+        return confidence(self.case, noun, spread["replace_at"], spread)
+
+
+class _Best(NamedTuple):
+    time: float
+    cost_rate: float
+    never_cost_rate: float
+
+    @classmethod
+    def of(cls, case: ReplacementCase) -> "_Best":
+        time, rate, never = map(float, optimise(case.part, case.policy, case.step))
+        return cls(tidy(time) if case.step else time, rate, never)
+
+
+def _uncertainty(case: ReplacementCase, time: float) -> dict[str, Any]:
+    def measure(other: ReplacementCase) -> dict[str, float]:
+        rate = float(rate_at(other, time))
+        saved = saving(rate, float(rate_at(other, other.current or np.inf)))
+        own = {"replace_at": _Best.of(other).time, "cost_rate": rate}
+        return own | {"saving": round(saved, 12) + 0.0}
+
+    spread = over_region(replace(case, keys={**case.keys, "in_service": None}), measure)
+    if rate_at(case, case.current or np.inf) == np.inf:
+        del spread["saving"]
+    near = near_best(lambda times: rate_at(case, times), time, case.part.life.mttf)
+    return spread | {"within_1_percent": near}
+
+
+def _warnings(case: ReplacementCase, best: _Best) -> Iterator[str]:
+    def differs(other: ReplacementCase) -> str:
+        own, cost = _Best.of(other), float(rate_at(other, best.time))
+        return other_age(case, best.time, cost, own.time, own.cost_rate)
+
+    fit = case.fits.get(("life",))
+    is_minimal = getattr(fit, "repair", None) == "minimal"
+    bare = replace(case, keys={**case.keys, "in_service": None}) if fit else case
+    yield from fit_warnings(bare, lambda _: best.time, differs)
+    if is_minimal and case.policy != "minimal_repair":
+        yield "The records were read as minimal repairs, but under this policy a failure renews."
+    if case.policy == "minimal_repair" and best.time == np.inf and not best.cost_rate:
+        yield (
+            "This life's failure rate falls to zero at great ages, so in the very long run repairs "
+            "cost nothing. If the unit wears out, use a Weibull with a shape above 1."
+        )
+
+
+def _notes(case: ReplacementCase, time: float) -> Iterator[str]:
+    life = case.part.life
+    if "location" in life.parameters:
+        yield f"The location, {span(case, life.onset)}, is given, not fitted: none fail sooner."
+    if isinstance(life, Normal) and life.mean < 4 * life.sd:
+        yield f"The normal life is cut off at zero, which makes its mean {span(case, life.mttf)}."
+    if case.in_service and case.policy == "block" and time < np.inf:
+        yield "Each unit's first interval is counted from its last renewal."
+    if case.in_service and case.horizon and case.fits:
+        yield "The expected failures and the spares take the fitted life as exact."
+
+
+def _needs(case: ReplacementCase, time: float) -> dict[str, Any]:
+    """The result keys about the units in service."""
+    life, units = case.part.life, case.in_service
+    if units is None:
+        return {}
+    keys: dict[str, Any] = {"due": due_list(life, units, time, case.horizon)}
+    if case.horizon:
+        needs = outlook.Demand(0.0, 0.0, 0)
+        if units.names:
+            needs = outlook.demand(life, case.policy, time, units.ages, units.counts, case.horizon)
+        keys |= {"expected_failures": needs.failures, "expected_replacements": needs.replacements}
+        keys["spares"] = needs.spares
+    return keys
+
+
+def headline(case: ReplacementCase) -> Headline:
+    """What a batch plots."""
+    return Headline("replace_at", "Replace at", case.time_unit)
+
+
+def decide(case: ReplacementCase, progress: Progress) -> ReplacementResult:
+    """The best age or interval under the case's policy."""
+    best, shared = _Best.of(case), shared_fields(case)
+    current = None if case.current is None else float(rate_at(case, case.current))
+    shared["notes"] += tuple(_notes(case, best.time))
+    return ReplacementResult(
+        **shared,
+        policy=case.policy,
+        replace_at=best.time,
+        cost_rate=best.cost_rate,
+        run_to_failure_cost_rate=best.never_cost_rate,
+        current_cost_rate=current,
+        saving=_saving(best.cost_rate, best.never_cost_rate if current is None else current),
+        uncertainty=_uncertainty(case, best.time) if case.is_uncertain else None,
+        warnings=tuple(_warnings(case, best)),
+        **_needs(case, best.time),
+    )
+
+
+def decide_together(
+    case: ReplacementCase, columns: Mapping[Place, FloatArray]
+) -> list[dict[str, Any]] | None:
+    """The result keys that change when these positive numbers replace those of `case`.
+
+    None if the rows have to be solved one by one.
+    """
+    part, life = case.part, case.part.life
+    values = {("life", name): x for name, x in life.parameters.items() if name != "location"}
+    values |= {
+        ("costs", "preventive"): part.preventive_cost,
+        ("costs", "failure"): part.failure_cost,
+    }
+    values |= {("discount_rate",): part.discount_rate, ("current",): case.current}  # type: ignore[dict-item]
+    has_own_words = case.fits or case.in_service or life.onset or life.dist in ("normal", "uniform")
+    if case.policy != "age" or has_own_words or not columns or not columns.keys() <= values.keys():
+        return None
+    *parameters, preventive, failure, rate, current = ({**values} | dict(columns)).values()
+    parts = PartInputs(type(life)(*parameters), preventive, failure, rate)
+    with np.errstate(over="ignore"):
+        if not np.all(parts.life.mttf < 1e150):
+            return None
+    shape = np.shape(next(iter(columns.values())))
+    best: Optimum = optimise(parts, "age", case.step)
+    today = best.never_cost_rate if current is None else POLICIES["age"].cost_rate(parts, current)
+    rows = zip(*(np.broadcast_to(floats(x), shape).tolist() for x in (*best, today)), strict=True)
+    return [
+        {
+            "replace_at": None if time == math.inf else tidy(time) if case.step else time,
+            "cost_rate": cost,
+            "run_to_failure_cost_rate": never,
+            "current_cost_rate": None if current is None else baseline,
+            "recommendation": _decision(case, time),
+            "saving": _saving(cost, baseline),
+        }
+        for time, cost, never, baseline in rows
+    ]
