@@ -12,6 +12,7 @@ from maintlab._version import __version__
 from maintlab.api import fit_inspections, fit_lifetime, plot_fit, solve
 from maintlab.lifetimes import Exponential, Gamma, Lognormal, Normal, Uniform, Weibull
 from maintlab.models.replacement.arrays import AgeReplacement, optimal_age
+from maintlab.recording import record
 from maintlab.validation import InputError
 
 if TYPE_CHECKING:  # for editors; a program loads each of these when it first asks for it
@@ -23,6 +24,7 @@ if TYPE_CHECKING:  # for editors; a program loads each of these when it first as
     from maintlab.decisions.schedule import ScheduleResult
     from maintlab.fitting.inspection import InspectionFit
     from maintlab.fitting.lifetime import LifetimeFit
+    from maintlab.reports.sections import Report
 else:
     __getattr__ = api.public_class
 
@@ -39,6 +41,7 @@ __all__ = [
     "Normal",
     "RedundancyResult",
     "ReplacementResult",
+    "Report",
     "Result",
     "ScheduleResult",
     "Uniform",
@@ -48,5 +51,6 @@ __all__ = [
     "fit_lifetime",
     "optimal_age",
     "plot_fit",
+    "record",
     "solve",
 ]

@@ -23,6 +23,7 @@ FilePath: TypeAlias = str | os.PathLike[str]
 Values: TypeAlias = str | float | Iterable[str | float]
 
 _HOMES = {
+    "Report": "reports.sections",
     "Result": "decisions.result",
     "LifetimeFit": "fitting.lifetime",
     "InspectionFit": "fitting.inspection",

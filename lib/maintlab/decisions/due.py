@@ -58,7 +58,7 @@ def due_table(case: Case, due: Sequence[Due], horizon: float | None) -> list[lis
     unit = f" ({case.time_unit})" if case.time_unit else ""
     rows = [["Unit", f"Age{unit}", "Due in", "Mean life left"]]
     if horizon:
-        rows[0].append(f"Fails within {span(case, horizon)}")
+        rows[0].append(f"Left alone, fails in {span(case, horizon, 8)}")
     for own in due:
         name = own.name if own.count == 1 else f"{own.name} (× {own.count:,})"
         when = number(own.due_in, 3) if own.due_in else "now"

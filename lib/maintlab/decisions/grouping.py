@@ -10,7 +10,7 @@ from maintlab.cases.grouping import GroupingCase
 from maintlab.decisions.cautions import fit_warnings
 from maintlab.decisions.result import Headline, Result, saving, shared_fields
 from maintlab.decisions.uncertainty import ranges, resampled
-from maintlab.decisions.words import bounded, change, money_rate, percent, rate_unit, span
+from maintlab.decisions.words import amount, bounded, change, money_rate, percent, rate_unit, span
 from maintlab.models import grouping
 from maintlab.models.grouping import Intervals
 from maintlab.numerics import Progress
@@ -90,8 +90,9 @@ class GroupingResult(Result):
         opening = "The given plan" if case.plan else grouped
         parts: list[Part] = [
             f"{opening} costs {money_rate(case, self.cost_rate)}.",
-            f"That {change(self.saving)} against giving each component its own best intervals "
-            f"and its own set-ups ({number(self.best_ungrouped_cost_rate, 5)})." + self._standing(),
+            f"That {change(case, self.saving)} against giving each component its own best "
+            f"intervals and its own set-ups ({amount(case, self.best_ungrouped_cost_rate)})."
+            + self._standing(),
             [["Component", "Inspect every", "Replace every"], *rows],
         ]
         if self.on_bound:
@@ -106,7 +107,7 @@ class GroupingResult(Result):
     def doubts(self, spread: dict[str, Any]) -> str:
         (cheap, dear), (low, high) = spread["cost_rate"], spread["saving"]
         return (
-            f"Over the resampled lifetimes, this plan costs {number(cheap, 5)} to "
+            f"Over the resampled lifetimes, this plan costs {number(cheap, 3)} to "
             f"{money_rate(self.case, dear)}, and saves {percent(low)} to {percent(high)} (95%)."
         )
 
@@ -139,7 +140,7 @@ def _warnings(case: GroupingCase, plan: Sequence[Intervals], cost: float) -> tup
 
 def headline(case: GroupingCase) -> Headline:
     """What a batch plots."""
-    return Headline("cost_rate", "Cost rate", rate_unit(case))
+    return Headline("cost_rate", "Cost rate", rate_unit(case), "cost_rate", rate_unit(case))
 
 
 def decide(case: GroupingCase, progress: Progress) -> GroupingResult:

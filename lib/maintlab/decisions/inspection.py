@@ -10,7 +10,7 @@ from maintlab.cases.inspection import InspectionCase
 from maintlab.decisions.cautions import fit_warnings
 from maintlab.decisions.result import Headline, Result, saving, shared_fields
 from maintlab.decisions.uncertainty import near_best, ranges, resampled
-from maintlab.decisions.words import change, confidence, money_rate, span
+from maintlab.decisions.words import amount, change, confidence, money_rate, rate_unit, span
 from maintlab.models import inspection
 from maintlab.numerics import Progress
 from maintlab.summary import NOT_A_KEY, Part
@@ -45,7 +45,7 @@ class InspectionResult(Result):
 
     def _outcomes(self) -> tuple[str, str]:
         """A clause on the objective, and a sentence on the other measure if the case has one."""
-        down = f"the plant is down {number(100 * self.downtime_rate)}% of the time"
+        down = f"the plant is down {amount(self.case, 100 * self.downtime_rate, 4)}% of the time"
         cost = f"maintenance costs {money_rate(self.case, self.cost_rate)}"
         if self.case.objective == "downtime":
             return down, f" Also, {cost}." if self.case.plant.costs else ""
@@ -62,12 +62,15 @@ class InspectionResult(Result):
             decision = given if case.interval else found
             return [decision, f"With repairs only after failures, {main}.{also}"]
         never = plan_rate(case, np.inf)
-        before = f"{number(100 * never)}%" if case.objective == "downtime" else number(never, 5)
-        gain = change(self.saving, "is {} worse")
+        before = (
+            amount(case, never) if case.objective == "cost" else f"{amount(case, 100 * never, 4)}%"
+        )
+        gain = change(case, self.saving, "is {} worse")
         unit = "" if case.time_unit else " time units"
+        every = span(case, self.interval, 8 if case.step or case.interval else None)
         as_given = " (as given, not optimised)" if case.interval else ""
         parts: list[Part] = [
-            f"Inspect every {span(case, self.interval)}{unit}{as_given}.",
+            f"Inspect every {every}{unit}{as_given}.",
             f"Then {main}, which {gain} against never inspecting ({before}).{also} On average an "
             f"interval sees {number(self.failures_per_interval, 3)} failures, and its "
             f"inspection finds {number(self.defects_found_per_interval, 3)} defects.",
@@ -96,7 +99,10 @@ def _uncertainty(case: InspectionCase, every: float, progress: Progress) -> dict
 
 def headline(case: InspectionCase) -> Headline:
     """What a batch plots."""
-    return Headline("interval", "Inspection interval", case.time_unit)
+    unit = rate_unit(case) if case.objective == "cost" else "of the time"
+    return Headline(
+        "interval", "Inspection interval", case.time_unit, f"{case.objective}_rate", unit
+    )
 
 
 def decide(case: InspectionCase, progress: Progress) -> InspectionResult:

@@ -10,12 +10,12 @@ from maintlab.cases.redundancy import RedundancyCase
 from maintlab.decisions.cautions import fit_warnings, other_age
 from maintlab.decisions.result import Headline, Result, saving, shared_fields
 from maintlab.decisions.uncertainty import near_best, over_region
-from maintlab.decisions.words import confidence, money_rate, percent, span
+from maintlab.decisions.words import amount, change, confidence, money_rate, rate_unit, span
 from maintlab.models import redundancy
 from maintlab.models.redundancy import RedundancyPlan, RedundantSystem
 from maintlab.numerics import FloatArray, Progress, floats
 from maintlab.summary import NOT_A_KEY, Part
-from maintlab.text import count, number
+from maintlab.text import count
 
 
 def installed(case: RedundancyCase, plan: RedundancyPlan) -> RedundantSystem:
@@ -90,12 +90,12 @@ class RedundancyResult(Result):
     def _cost(self) -> str:
         words = f"This costs {money_rate(self.case, self.cost_rate)}"
         if min(self.plan.ages) < np.inf:
-            unplanned = number(self.run_to_failure_cost_rate, 5)
-            words += f", which saves {percent(self.saving)} against running to failure"
+            unplanned = amount(self.case, self.run_to_failure_cost_rate)
+            words += f", which {change(self.case, max(self.saving, 0))} against running to failure"
             words += f" ({unplanned})"
         if self.case.choose_units and self.units > self.case.system.units:
             bare = redundancy.optimise_ages(self.case.system).cost_rate
-            words += f". The best plan with no spare unit costs {number(bare, 5)}"
+            words += f". The best plan with no spare unit costs {amount(self.case, bare)}"
         return words + "."
 
     def _cycles(self) -> list[list[str]]:
@@ -144,7 +144,7 @@ def _warnings(case: RedundancyCase, plan: RedundancyPlan) -> tuple[str, ...]:
 
 def headline(case: RedundancyCase) -> Headline:
     """What a batch plots."""
-    return Headline("replace_at", "Replacement age", case.time_unit)
+    return Headline("replace_at", "Replacement age", case.time_unit, "cost_rate", rate_unit(case))
 
 
 def decide(case: RedundancyCase, progress: Progress) -> RedundancyResult:

@@ -13,7 +13,15 @@ from maintlab.decisions.cautions import fit_warnings, other_age
 from maintlab.decisions.due import Due, due_list, due_table
 from maintlab.decisions.result import Headline, Result, saving, shared_fields
 from maintlab.decisions.uncertainty import near_best, over_region
-from maintlab.decisions.words import between, change, confidence, money_rate, span
+from maintlab.decisions.words import (
+    amount,
+    between,
+    change,
+    confidence,
+    money_rate,
+    rate_unit,
+    span,
+)
 from maintlab.lifetimes import Normal
 from maintlab.models.replacement import outlook
 from maintlab.models.replacement.part import Part as PartInputs
@@ -36,7 +44,7 @@ def _saving(cost: float, baseline: float) -> float:
 
 
 def _decision(case: ReplacementCase, time: float) -> str:
-    when = span(case, time, 8 if case.step else 4)
+    when = span(case, time, 8 if case.step else None)
     if case.policy == "minimal_repair":
         if time == math.inf:
             return "Repair each failure, and never replace: planned replacement does not pay."
@@ -89,7 +97,7 @@ class ReplacementResult(Result):
         case, baseline = self.case, self.current_cost_rate
         words = f"This costs {money_rate(case, self.cost_rate)}"
         if case.part.discount_rate:
-            worth = number(self.cost_rate / case.part.discount_rate, 5)
+            worth = amount(case, self.cost_rate / case.part.discount_rate)
             words += f" (a present value of {f'{worth} {case.currency}'.strip()})"
         never = "never replacing" if case.policy == "minimal_repair" else "running to failure"
         if case.current is None or baseline is None:
@@ -103,7 +111,8 @@ class ReplacementResult(Result):
             return f"{words}. Under {rival}, the cost of repairs grows without limit."
         if self.replace_at == (case.current or math.inf):
             return words + (", as it does today." if case.current else ".")
-        return f"{words}, which {change(self.saving)} against {rival} ({number(baseline, 5)})."
+        gain = change(case, self.saving)
+        return f"{words}, which {gain} against {rival} ({amount(case, baseline)})."
 
     def _outlook(self) -> Iterator[Part]:
         case = self.case
@@ -119,7 +128,7 @@ class ReplacementResult(Result):
         )
         if case.horizon:
             words += (
-                f" Within {span(case, case.horizon)} under this plan, expect "
+                f" Within {span(case, case.horizon, 8)} under this plan, expect "
                 f"{number(round(self.expected_failures or 0, 2), 3)} failures and "
                 f"{number(round(self.expected_replacements or 0, 2), 3)} planned replacements. "
                 f"Stock {count(self.spares or 0, 'spare')} to be 95% sure of enough."
@@ -129,10 +138,13 @@ class ReplacementResult(Result):
         yield words
         yield due_table(case, self.due[:_SHOWN], case.horizon)
         if len(self.due) > _SHOWN:
-            yield f"These are the {_SHOWN} most urgent. The JSON and a report's CSV list them all."
+            yield f"These are the {_SHOWN} most urgent; the result's due list has them all."
 
     def advice(self) -> list[Part]:
         return [self.recommendation, self._cost(), *self._outlook()]
+
+    def opening(self) -> list[Part]:
+        return self.advice()[:3]
 
     def doubts(self, spread: dict[str, Any]) -> str:
         noun = "interval" if self.policy == "block" else "age"
@@ -214,7 +226,9 @@ def _needs(case: ReplacementCase, time: float) -> dict[str, Any]:
 
 def headline(case: ReplacementCase) -> Headline:
     """What a batch plots."""
-    return Headline("replace_at", "Replace at", case.time_unit)
+    return Headline(
+        "replace_at", "Replace at", case.time_unit, "cost_rate", rate_unit(case), ("due",)
+    )
 
 
 def decide(case: ReplacementCase, progress: Progress) -> ReplacementResult:

@@ -18,11 +18,14 @@ _SHARED_KEYS = "saving", "on_bound", "warnings", "uncertainty", "fits", "notes"
 
 
 class Headline(NamedTuple):
-    """The one result key that a batch plots."""
+    """The result `key` that a batch plots, the cost that it ranks by, and its `tables` as CSV."""
 
     key: str
     label: str
     unit: str
+    cost_key: str
+    cost_unit: str
+    tables: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -69,6 +72,10 @@ class Result(Summary, ReleasedAttributes):
     @abstractmethod
     def doubts(self, spread: dict[str, Any]) -> str:
         """The `uncertainty` in words."""
+
+    def opening(self) -> list[Part]:
+        """The `advice` that a report opens on: all but what it shows in a section of its own."""
+        return self.advice()
 
     @property
     def recommendation(self) -> str:

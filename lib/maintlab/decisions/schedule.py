@@ -117,7 +117,7 @@ class ScheduleResult(Result):
         return [
             f"Make {renewals}, for {money(case, self.total_cost)} "
             f"in all. Reliability then {holds}.",
-            f"This {change(self.saving)} against renewing everything whenever the floor is "
+            f"This {change(case, self.saving)} against renewing everything whenever the floor is "
             f"reached ({number(self.overhaul_cost, 5)}).{rule} {self._standing()}",
             self._work_list(),
         ]
@@ -158,7 +158,7 @@ def _fit_warnings(case: ScheduleCase, actions: tuple[Action, ...]) -> tuple[str,
 
 def headline(case: ScheduleCase) -> Headline:
     """What a batch plots."""
-    return Headline("total_cost", "Total cost", case.currency)
+    return Headline("total_cost", "Total cost", case.currency, "total_cost", case.currency)
 
 
 def _rule(case: ScheduleCase, overhauled: int, progress: Progress) -> Schedule | None:

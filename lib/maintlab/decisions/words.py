@@ -7,14 +7,22 @@ from maintlab.cases.case import Case
 from maintlab.text import number
 
 
-def percent(share: float) -> str:
+def percent(share: float, rough: bool = False) -> str:
     """A share as a percentage that never rounds a small gain to nothing."""
+    if rough and 0.02 <= abs(share) < 0.99:
+        return f"{share:.0%}"
     return f"{share:.1%}" if abs(share) >= 1e-3 or abs(share) < 1e-9 else f"{share:.3%}"
 
 
-def change(share: float, worse: str = "costs {} more") -> str:
+def change(case: Case, share: float, worse: str = "costs {} more") -> str:
     """`saves 12.0%`, or for a negative saving, `costs 3.0% more`."""
-    return f"saves {percent(share)}" if share >= 0 else worse.format(percent(-share))
+    size = percent(abs(share), rough=bool(case.fits))
+    return f"saves {size}" if share >= 0 else worse.format(size)
+
+
+def amount(case: Case, value: float, digits: int = 5) -> str:
+    """A computed number. One that rests on a fit to records does not merit over three digits."""
+    return number(value, min(digits, 3) if case.fits else digits)
 
 
 def bounded(rivals: str, bound: float, cost: float) -> str:
@@ -25,14 +33,15 @@ def bounded(rivals: str, bound: float, cost: float) -> str:
     return f"No {rivals} costs under {least}, a gap of {gap:.1%}."
 
 
-def span(case: Case, time: float, digits: int = 4) -> str:
+def span(case: Case, time: float, digits: int | None = None) -> str:
     """`493 hours`."""
-    return "never" if time == math.inf else f"{number(time, digits)} {case.time_unit}".strip()
+    shown = number(time, digits) if digits else amount(case, time, 4)
+    return "never" if time == math.inf else f"{shown} {case.time_unit}".strip()
 
 
-def money(case: Case, amount: float) -> str:
+def money(case: Case, total: float) -> str:
     """`1,200 EUR`."""
-    return f"{number(amount, 5)} {case.currency}".strip()
+    return f"{number(total, 5)} {case.currency}".strip()
 
 
 def rate_unit(case: Case) -> str:
@@ -47,7 +56,7 @@ def rate_unit(case: Case) -> str:
 
 def money_rate(case: Case, rate: float) -> str:
     """`3.46 EUR per hour`."""
-    return f"{number(rate, 5)} {rate_unit(case)}"
+    return f"{amount(case, rate)} {rate_unit(case)}"
 
 
 def between(case: Case, ends: tuple[float, float]) -> str:

@@ -25,6 +25,7 @@ def cost_curve(
     over: ArrayLike,
     best: float,
     label: str = "",
+    digits: int = 4,
 ) -> None:
     """`rate` against the decision, with the `best` one marked unless it is infinite."""
     (line,) = ax.plot(floats(over), rate(floats(over)), label=label)
@@ -32,7 +33,7 @@ def cost_curve(
         point = best, float(rate(floats(best)))
         ax.plot(*point, "o", color=line.get_color())
         ax.annotate(
-            number(best),
+            number(best, digits),
             point,
             (0, 8),
             textcoords="offset points",
@@ -83,7 +84,27 @@ def renewal_timeline(ax: Axes, system: System, actions: Sequence[Action]) -> Non
     if few:
         ax.set_yticks(range(len(row)), [short(name) for name in row])
         ax.grid(axis="y", color="#e4e4e4")
+    for stop in system.stops if system.stops and len(system.stops) <= 60 else ():
+        ax.axvline(stop, color="#e4e4e4", linewidth=0.8, zorder=0)
     ax.set(xlim=(0, system.mission), ylim=(len(row) - 0.5, -0.5), ylabel="Component")
+
+
+def due_timeline(
+    ax: Axes, names: Sequence[str], due_in: FloatArray, life_left: FloatArray, horizon: float | None
+) -> None:
+    """One row per unit: a bar up to its mean remaining life, and a mark where it is due."""
+    rows = np.arange(len(names))
+    ax.barh(rows, life_left, 0.6, color="#cfd8de", label="Mean life left")
+    for shown, marker, label in (due_in == 0, "s", "Due now"), (due_in > 0, "D", "Due"):
+        if (shown := shown & (due_in < 3 * max(life_left.max(), horizon or 0))).any():
+            colour = "C1" if marker == "s" else "C0"
+            ax.plot(due_in[shown], rows[shown], marker, color=colour, label=label, clip_on=False)
+    if horizon:
+        ax.axvline(horizon, color=GREY, linestyle="--", linewidth=1, label="Horizon")
+    ax.set_yticks(rows, [short(name) for name in names])
+    ax.tick_params(axis="y", length=0, pad=8)
+    ax.set(xlim=(0, None), ylim=(len(names) - 0.4, -0.6))
+    ax.legend(ncols=4, loc="lower right", bbox_to_anchor=(1, 1), borderpad=0)
 
 
 def tornado(ax: Axes, effects: Mapping[str, tuple[float, float]], base: float) -> None:
@@ -95,11 +116,11 @@ def tornado(ax: Axes, effects: Mapping[str, tuple[float, float]], base: float) -
         rows + 0.19, higher - base, 0.38, base, label="Input 10% higher", hatch="///", ec="white"
     )
     ax.axvline(base, color=GREY, linewidth=1)
-    ax.set_yticks(rows, [short(name, 40) for name in effects])
+    ax.set_yticks(rows, [short(name, 48) for name in effects])
     ax.use_sticky_edges = False
     ax.locator_params(axis="x", nbins=5)
     ax.invert_yaxis()
-    ax.legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 1), borderpad=0)
+    ax.figure.legend(ncols=2, loc="outside upper right")
 
 
 def sweep_figure(
@@ -108,20 +129,20 @@ def sweep_figure(
     against: tuple[str, Sequence[Any]] | None = None,
 ) -> Figure:
     """Results `against` the one input that a sweep varies, or else by case. None is never."""
-    by_name = against is None and len(names) <= 40
+    by_name = against is None
     height = 1.1 + 0.27 * len(names) if by_name else 3.4
     figure, axes = subplots(1, len(panels), height=height, sharey=by_name, squeeze=False)
     for ax, (label, cells) in zip(axes[0], panels.items(), strict=True):
         values = floats([np.nan if cell is None else cell for cell in cells])
         never, rows = np.isnan(values), np.arange(len(names))
-        if by_name:
+        if against is None:
             ax.barh(rows, np.nan_to_num(values), 0.6)
             for row in rows[never]:
                 ax.text(0, row, " never", va="center", color=GREY)
             ax.set_yticks(rows, [short(name) for name in names])
             ax.set(xlabel=literal(label), ylim=(len(names) - 0.5, -0.5))
         else:
-            title, x = against or ("Case number", (rows + 1).tolist())
+            title, x = against
             ax.plot(x, values, "o", markersize=4)
             if never.any():
                 top = ax.get_xaxis_transform()

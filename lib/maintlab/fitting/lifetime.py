@@ -228,10 +228,10 @@ class LifetimeFit(Fit):
         return f"{self.reading} {self._headline()}: {', '.join(values)}.".strip()
 
     def _estimates(self) -> list[list[str]]:
-        def row(name: str, value: Ranged, digits: int = 4) -> list[str]:
+        def row(name: str, value: Ranged) -> list[str]:
             low, high = value.interval
             between = f"{number(low)} {'or more' if high == np.inf else 'to ' + number(high)}"
-            return [name, number(value.estimate, digits), "given" if low == high else between]
+            return [name, number(value.estimate), "given" if low == high else between]
 
         first = " to the first failure" if self.repair == "minimal" else ""
         return [
@@ -240,7 +240,7 @@ class LifetimeFit(Fit):
                 "Lower bound" if self.scale_is_lower_bound else "Estimate",
                 "95% interval",
             ],
-            *(row(k, Ranged(self.parameters[k], ends), 7) for k, ends in self.intervals.items()),
+            *(row(k, Ranged(self.parameters[k], ends)) for k, ends in self.intervals.items()),
             *(row(f"{name} life{first}", value) for name, value in self.b_lives.items()),
             row(f"Mean life{first}", self.mean_life),
             *(row(f"Reliability at {age:g}", value) for age, value in self.reliability.items()),

@@ -1,21 +1,24 @@
-"""The sections that every report template shares."""
+"""A report on one case, section by section. Each model has a module of its own sections."""
 
 import io
 import json
 from collections.abc import Callable
 from html import escape
+from importlib import import_module
 from typing import Any
 
 from ruamel.yaml import YAML
 
 from maintlab import bundle
 from maintlab.cases.loader import CaseSource, Loader
+from maintlab.cases.models import MODELS
 from maintlab.decisions import decide
-from maintlab.decisions.uncertainty import sensitivities
-from maintlab.figures import literal, show_figure, show_table, show_text, subplots
+from maintlab.figures import show_figure, show_table, show_text
 from maintlab.figures.output import show_html, show_versions
-from maintlab.figures.plots import tornado
 from maintlab.fitting.plots import fit_figure
+from maintlab.recording import hand_over
+from maintlab.reports.pieces import Measure
+from maintlab.reports.sensitivity import show_sensitivity
 from maintlab.simulation.estimate import Estimate
 from maintlab.summary import Caution, as_html, as_text
 from maintlab.text import number
@@ -23,46 +26,67 @@ from maintlab.validation import InputError
 
 
 class Report:
-    """A solved case: a file, its keys, or if `source` is empty the example of this `model`."""
+    """A solved case in a notebook. Each method displays one section of its report.
 
-    def __init__(self, source: CaseSource, model: str) -> None:
-        self.case: Any = Loader(source or bundle.EXAMPLES / f"{model}.yaml").case()
-        if self.case.model != model:
+    Parameters
+    ----------
+    source : path or dict
+        A case file, or its keys. If it is empty, the shipped example of `model`.
+    model : str, optional
+        Refuse a case of any other model.
+
+    Attributes
+    ----------
+    case : Case
+        The validated inputs.
+    result : Result
+        As `solve` gives it. A batch takes the result of a notebook's first report.
+    """
+
+    def __init__(self, source: CaseSource, model: str | None = None) -> None:
+        example = bundle.EXAMPLES / f"{model or MODELS[0]}.yaml"
+        self.case: Any = Loader(source or example).case()
+        if model and self.case.model != model:
             raise InputError(f"model: this template is for {model}; use {self.case.model}.ipynb")
         self.result: Any = decide(self.case)
+        self._own = import_module(f"maintlab.reports.{self.case.model}")
+        hand_over("result", self.result.to_dict())
 
     def decision(self) -> None:
-        """The title, the decision and its saving. A batch reads the result from this output."""
-        title, (first, *rest) = self.case.name or "Maintenance report", self.result.advice()
+        """The title, the decision, its saving and any warnings."""
+        title, (first, *rest) = self.case.name or "Maintenance report", self.result.opening()
         rest[:0] = map(Caution, self.result.warnings)
         if self.result.uncertainty:
             rest.append(self.result.doubts(self.result.uncertainty))
         html = f'<h1>{escape(title)}</h1>\n<p class="decision">{escape(first)}</p>\n{as_html(rest)}'
-        show_html(html, as_text([title, first, *rest]), {"maintlab": self.result.to_dict()})
-        for note in self.case.notes:
-            show_text(note, "note")
+        show_html(html, as_text([title, first, *rest]))
+        of_fits = {
+            f"{name}: {note}"
+            for fit, name in self.case.fitted_files().items()
+            for note in fit.notes
+        }
+        for note in self.result.notes:
+            if note not in of_fits:  # those are shown with each fit
+                show_text(f"Note: {note}", "caption")
 
-    def sensitivity(self, measure: Callable[[Any], float], label: str) -> None:
-        """How `measure` of the plan moves with the eight inputs that move it most."""
-        effects = dict(list(sensitivities(self.case, measure).items())[:8])
-        if not effects:
-            show_text("No input changes the result when it moves by 10%.")
-            return
-        first, pair = next(iter(effects.items()))
-        ends = " or ".join(number(value) for value in pair if value == value)
-        base = measure(self.case)
-        show_text(
-            f"The input that matters most is {first}. If it is 10% off, the result below "
-            f"moves from {number(base)} to {ends}."
-        )
-        figure, ax = subplots(height=1.2 + 0.38 * len(effects))
-        tornado(ax, effects, base)
-        ax.set_xlabel(literal(label))
-        show_figure(
-            figure,
-            "The plan is held fixed while one input changes. "
-            "A bar is missing where the input cannot go that far.",
-        )
+    def due(self) -> None:
+        """The units in service and when each is due, under its own heading, if there are any."""
+        if hasattr(self._own, "due"):
+            self._own.due(self.result)
+
+    def picture(self) -> None:
+        """The cost curve, the timeline or the calendar."""
+        self._own.picture(self.result)
+
+    def deviations(self) -> None:
+        """What it costs to do otherwise."""
+        self._own.deviations(self.result)
+
+    def sensitivity(self, measure: Callable[[Any], float] | None = None, label: str = "") -> None:
+        """Which inputs move the result most; or another `measure` of a case, with its `label`."""
+        noun, _, unit = (label or "result").removesuffix(")").partition(" (")
+        given = measure and Measure(measure, noun[0].lower() + noun[1:], unit)
+        show_sensitivity(self.case, given or self._own.measure(self.result))
 
     def fits(self) -> None:
         """Each fit with its plot, if the case has any."""
@@ -76,6 +100,10 @@ class Report:
                 show_figure(fit_figure(fit, self.case.time_unit), caption)
         if self.result.uncertainty:
             show_text("The ranges at the top take the model and the other inputs as certain.")
+
+    def simulation(self) -> None:
+        """The result beside a simulation's."""
+        self.check(*self._own.simulation(self.result))
 
     def check(self, quantity: str, computed: float, simulated: Estimate, runs: str) -> None:
         """The model's value beside the simulation's, and whether they agree."""

@@ -1,0 +1,84 @@
+"""Which inputs move a plan's result, in words and in a figure."""
+
+from maintlab.cases.case import Case
+from maintlab.decisions.uncertainty import sensitivities
+from maintlab.figures import literal, show_figure, show_text, subplots
+from maintlab.figures.plots import tornado
+from maintlab.reports.pieces import Measure
+from maintlab.text import number
+
+_LIVES = {"life": "life", "defect": "time to a defect", "delay": "delay to failure"}
+_PARAMETERS = {
+    "shape": "wear-out shape of the {}",
+    "scale": "typical {}",
+    "mean": "mean {}",
+    "median": "median {}",
+    "sigma": "spread of the {}",
+    "sd": "spread of the {}",
+    "low": "shortest {}",
+    "high": "longest {}",
+    "location": "shortest {}",
+}
+_EVENTS = {"failure": "a failure", "inspection": "an inspection", "repair": "a repair"}
+_EVENTS |= {"replacement": "a replacement"}
+_AMOUNTS = {"costs": "cost", "downtime": "downtime", "setup": "set-up cost"}
+_RAMPS = {"defect_rate": "rate of defects", "detection": "chance of detection"}
+_WORDS = {
+    **{
+        f"{a}.{b}": form.format(life)
+        for a, life in _LIVES.items()
+        for b, form in _PARAMETERS.items()
+    },
+    **{
+        f"{a}.{b}": f"{what} of {event}"
+        for a, what in _AMOUNTS.items()
+        for b, event in _EVENTS.items()
+    },
+    **{f"{key}.limit": f"final {words}" for key, words in _RAMPS.items()},
+    **{f"{key}.drop": f"early dip in the {words}" for key, words in _RAMPS.items()},
+    **{f"{key}.speed": f"rise of the {words}" for key, words in _RAMPS.items()},
+    **_RAMPS,
+    "costs.preventive": "cost of planned work",
+    "costs.acquisition": "price of a unit",
+    "repairs.cost_growth": "growth in the cost of repairs",
+    "repairs.life_factor": "share of life that a repair restores",
+    "discount_rate": "discount rate",
+    "age": "age at the start",
+    "cost": "cost of a renewal",
+}
+
+
+def in_words(name: str) -> str:
+    """`typical life of pump A`, for `pump A.life.scale`."""
+    if name.removeprefix("every ") in _WORDS:
+        return _WORDS[name.removeprefix("every ")] + " of every component" * name.startswith(
+            "every "
+        )
+    key = max((key for key in _WORDS if name.endswith(f".{key}")), key=len, default="")
+    return f"{_WORDS[key]} of {name.removesuffix(f'.{key}')}" if key else name
+
+
+def show_sensitivity(case: Case, measure: Measure) -> None:
+    """How the `measure` moves with the eight inputs that move it most."""
+    ranked = list(sensitivities(case, measure.under).items())[:8]
+    if not ranked:
+        show_text(f"No input changes the {measure.noun} when it moves by 10%.")
+        return
+    effects, base = {in_words(name): pair for name, pair in ranked}, measure.under(case)
+    first, pair = next(iter(effects.items()))
+    moves = [(way, x) for way, x in zip(("lower", "higher"), pair, strict=True) if x == x]
+    digits = next(
+        (d for d in range(3, 9) if all(number(x, d) != number(base, d) for _, x in moves)), 3
+    )
+    unit = measure.unit if measure.unit[:1] in "%" else f" {measure.unit}"
+    words = f"The {measure.noun}, now {number(base, digits)}{unit}, depends most on the {first}."
+    for way, value in moves:
+        verb = "rises to" if value > base else "falls to" if value < base else "stays at"
+        words += f" If that is 10% {way}, the {measure.noun} {verb} {number(value, digits)}{unit}."
+    show_text(words)
+    figure, ax = subplots(height=1.2 + 0.38 * len(effects))
+    tornado(ax, {name[0].upper() + name[1:]: pair for name, pair in effects.items()}, base)
+    ax.set_xlabel(literal(measure.label))
+    missing = any(x != x for pair in effects.values() for x in pair)
+    caption = "The plan is held fixed while one input changes."
+    show_figure(figure, caption + " A bar is missing where the input cannot go that far." * missing)
