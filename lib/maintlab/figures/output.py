@@ -9,19 +9,21 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from IPython.display import display
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from maintlab._version import __version__
+from maintlab.figures.fonts import find_fonts
 from maintlab.text import html_table, number, plain_table
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def show_html(html: str, plain: str, metadata: dict[str, Any] | None = None) -> None:
+def show_html(html: str, plain: str) -> None:
     """Display ready-made HTML, with Jupyter told not to read dollar signs as mathematics."""
     wrapped = f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
-    display({"text/html": wrapped, "text/plain": plain}, raw=True, metadata=metadata)
+    display({"text/html": wrapped, "text/plain": plain}, raw=True)
 
 
 def show_text(text: str, kind: str = "") -> None:
@@ -55,15 +57,25 @@ def render(figure: Figure, kind: str = "png", dpi: int = 130) -> bytes:
     """The figure as a PNG or SVG file, with no date or version in it."""
     buffer = io.BytesIO()
     metadata = {"Software": None} if kind == "png" else {"Date": None, "Creator": None}
-    with warnings.catch_warnings():
+    settings: Any = {"svg.fonttype": "path" if find_fonts(figure) else "none"}
+    with warnings.catch_warnings(), rc_context(settings):
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
     return buffer.getvalue()
 
 
+def as_image(figure: Figure) -> tuple[str, bytes]:
+    """A media type and its content: PNG; or if no font here has the text, SVG for a browser's."""
+    if find_fonts(figure):
+        return "image/png", render(figure)
+    return "image/svg+xml", render(figure, "svg")
+
+
 def show_figure(figure: Figure, caption: str = "") -> None:
     """Display a figure above its caption."""
-    data = {"image/png": base64.b64encode(render(figure)).decode(), "text/plain": "<Figure>"}
-    display(data, raw=True, metadata={"image/png": {"width": 720, "alt": caption}})
+    kind, content = as_image(figure)
+    encoded = base64.b64encode(content) if kind == "image/png" else content
+    data = {kind: encoded.decode(), "text/plain": "<Figure>"}
+    display(data, raw=True, metadata={kind: {"width": 720, "alt": caption}})
     if caption:
         show_text(caption, "caption")
