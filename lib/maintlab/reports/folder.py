@@ -7,11 +7,12 @@ maintlab's exactly when its hash is in the journal.
 import hashlib
 import json
 import os
-import sys
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Self
+
+from filelock import FileLock, Timeout
 
 from maintlab.validation import InputError
 
@@ -28,25 +29,21 @@ class OutputFolder:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self._lock = FileLock(path / f"{JOURNAL}.lock")
         self._hashes: dict[str, set[str]] = {}
         self._stamps: dict[str, str] = {}
 
     def __enter__(self) -> Self:
         try:
             self.path.mkdir(parents=True, exist_ok=True)
+            with suppress(NotImplementedError):  # some network file systems have no locks
+                self._lock.acquire(blocking=False)
             self._journal = (self.path / JOURNAL).open("a+", encoding="ascii", errors="replace")
+        except Timeout:
+            raise InputError(f"--out: another maintlab run is writing in {self.path}") from None
         except OSError as error:
+            self._lock.release()
             raise InputError(f"--out: cannot write in {self.path}: {error.strerror}") from None
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                fcntl.flock(self._journal, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                self._journal.close()
-                raise InputError(f"--out: another maintlab run is writing in {self.path}") from None
-            except OSError:  # some network file systems have no locks
-                pass
         self._journal.seek(0)
         for line in self._journal:
             with suppress(ValueError):  # a kill can cut a line short
@@ -55,6 +52,7 @@ class OutputFolder:
 
     def __exit__(self, *_: object) -> None:
         self._journal.close()
+        self._lock.release()
 
     def _apply(self, kind: str, name: str, value: str) -> None:
         if kind == "file":
