@@ -23,6 +23,7 @@ AGE = {
     "costs": {"preventive": 1, "failure": 5},
     "units": 1,
 }
+PART = {"model": "replacement", "life": AGE["life"], "costs": AGE["costs"]}
 PLANT = {
     "model": "inspection",
     "defect_rate": 0.1,
@@ -40,7 +41,7 @@ STATION = {
         {"name": "valve", "subsystem": "valve", "cost": 2.1, "life": weibull(3, 32)},
     ],
 }
-PART = {
+_TASKS = {
     "defect": weibull(3, 18),
     "delay": weibull(1.6, 10),
     "costs": {"inspection": 50, "repair": 900, "failure": 4000, "replacement": 300},
@@ -49,7 +50,7 @@ PART = {
 LINE = {
     "model": "grouping",
     "max_replacement_interval": 40,
-    "components": [PART | {"name": "a"}, PART | {"name": "b", "defect": weibull(2, 35)}],
+    "components": [_TASKS | {"name": "a"}, _TASKS | {"name": "b", "defect": weibull(2, 35)}],
 }
 
 

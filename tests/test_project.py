@@ -27,8 +27,8 @@ NEEDS = [
     *PROJECT["optional-dependencies"]["dev"],
 ]
 # Each part may import only those before it.
-CORE = ["_version", "bundle", "validation", "text", "summary", "numerics", "lifetimes"]
-CORE += ["models", "simulation", "figures", "study"]
+CORE = ["_version", "bundle", "validation", "text", "summary", "recording", "numerics"]
+CORE += ["lifetimes", "models", "simulation", "figures", "study"]
 TOOLS = ["_released", "tables", "fitting", "cases", "decisions", "runner", "reports", "api"]
 TOOLS += ["course", "cli", "__init__", "__main__"]
 PACKAGE = ROOT / "lib" / "maintlab"

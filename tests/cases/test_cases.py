@@ -39,7 +39,7 @@ BAD = [
     ),
     (STATION | {"components": [FIRST | {"cost": 0}]}, "component 'A': cost: must be above zero"),
     (STATION | {"components": []}, "components: list from 1"),
-    (STATION | {"components": [FIRST | {"name": i} for i in range(2001)]}, "1 to 2,000"),
+    (STATION | {"components": [FIRST | {"name": i} for i in range(5001)]}, "1 to 5,000"),
     (STATION | {"min_reliability": 1}, "min_reliability: no plan"),
     (STATION | {"mission": 1e9}, "min_reliability: no plan"),
     (STATION | {"method": "periodic", "step": 1e-4}, "step:"),
@@ -134,7 +134,10 @@ RESULT_KEYS = {
         "paper_rule_cost",
         "overhaul_cost",
     },
-    "grouping": {"cost_rate", "unshared_cost_rate", "best_ungrouped_cost_rate", "plan"},
+    "grouping": {"cost_rate", "unshared_cost_rate", "best_ungrouped_cost_rate", "plan"}
+    | {"lower_bound", "gap", "proven_optimal"},
+    "replacement": {"policy", "replace_at", "cost_rate", "run_to_failure_cost_rate"}
+    | {"current_cost_rate", "due", "expected_failures", "expected_replacements", "spares"},
 }
 
 

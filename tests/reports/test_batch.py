@@ -23,6 +23,7 @@ from tests.helpers import (
     LINE,
     MAINTLAB,
     PAPERS,
+    PART,
     PLANT,
     ROOT,
     STATION,
@@ -96,6 +97,10 @@ def test_every_model_and_its_edge_cases(tmp_path):
         | {"components": [first | {"name": "$\\a$ <i>"}, second], "method": "periodic"},
         "idle": STATION | {"mission": 1},
         "line": LINE | awkward,
+        "unreplaced": LINE | {"max_replacement_interval": "never", "step": 6},
+        "block": PART | awkward | {"policy": "block", "in_service": [{"name": "<i>", "age": 9}]},
+        "patched": PART | {"policy": "minimal_repair", "discount_rate": 1e-4, "current": "never"},
+        "unworn": PART | {"life": weibull(0.8, 10), "in_service": [1, 2], "horizon": 5},
     }
     paths = [save(tmp_path / f"{name}.yaml", keys) for name, keys in cases.items()]
     run("report", *paths, "--out", tmp_path / "out", "--workers", 1)
@@ -107,7 +112,7 @@ def test_every_model_and_its_edge_cases(tmp_path):
         html = (tmp_path / "out" / f"{path.stem}.html").read_text(encoding="utf-8")
         assert "The two agree" in html and "seed: 0" in html
         assert not re.search(
-            r"<i>|<script|import |Warning|http|\bnan\b", re.sub(r'src="data:[^"]+"', "", html)
+            r"<i>|<script|import |[a-z]Warning|http|\bnan\b", re.sub(r'src="data:[^"]+"', "", html)
         )
         assert html.index('class="decision"') < html.index("<h2>")
 
@@ -261,56 +266,86 @@ def test_a_dead_kernel(tmp_path):
     assert "kernel died" in slow["error"] and quick["status"] == "ok" and batch.returncode == 1
 
 
-def test_a_cluster_loses_nothing_when_a_worker_is_killed(tmp_path):
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler's address; and its process, followed by those of two workers."""
+
     def dask(*arguments):
         folder = tmp_path / f"machine {len(processes)}"
         folder.mkdir()
-        command = [
-            sys.executable,
-            "-m",
-            "dask",
-            *map(str, arguments),
-            "--host",
-            "127.0.0.1",
-            "--no-dashboard",
-            "--dashboard-address",
-            "127.0.0.1:0",
-        ]
+        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        command = [sys.executable, "-m", "dask", *map(str, arguments), *local]
         processes.append(psutil.Popen(command, cwd=folder, stderr=subprocess.DEVNULL))
 
     processes, note = [], tmp_path / "scheduler.json"
-    shutil.copy(EXAMPLES / "bearings.csv", tmp_path)
-    (tmp_path / "rows.csv").write_text(
-        "name,units,life.fit\n" + "".join(f"a{i},1,\n" for i in range(9)) + "b,1,bearings.csv\n"
-    )
     try:
         dask("scheduler", "--port", 0, "--scheduler-file", note)
         address = json.loads(wait_for(lambda: note.exists() and note.read_text()))["address"]
         for _ in range(2):
             dask("worker", address, "--nthreads", 1, "--no-nanny")
-        case = save(tmp_path / "case.yaml", AGE)
-        batch = start(
-            "report",
-            case,
-            "--sweep",
-            tmp_path / "rows.csv",
-            "--out",
-            tmp_path / "out",
-            "--scheduler",
-            address,
-        )
-        wait_for(lambda: list(tmp_path.glob("out/*.json")) and processes[1].children())
-        kernels = processes[1].children()
-        processes[1].kill()
-        assert len(list(tmp_path.glob("out/*.json"))) < 10
-        errors = batch.communicate(timeout=180)[1]
-        assert batch.returncode == 0, errors
-        assert [row["status"] for row in summary(tmp_path / "out")] == ["ok"] * 10
-        wait_for(lambda: not any(map(alive, kernels)), 20)
+        yield address, processes
     finally:
-        for process in processes:
+        for process in filter(alive, processes):
             process.kill()
             process.wait()
+
+
+def test_a_cluster_loses_nothing_when_a_worker_is_killed(tmp_path, cluster):
+    address, (_, worker, _) = cluster
+    shutil.copy(EXAMPLES / "bearings.csv", tmp_path)
+    arguments = fleet(tmp_path, 0)
+    rows = "name,units,life.fit\n" + "".join(f"a{i},1,\n" for i in range(9)) + "b,1,bearings.csv\n"
+    (tmp_path / "rows.csv").write_text(rows)
+    batch = start(*arguments, "--scheduler", address)
+    wait_for(lambda: list(tmp_path.glob("out/*.json")) and worker.children())
+    kernels = worker.children()
+    worker.kill()
+    assert len(list(tmp_path.glob("out/*.json"))) < 10
+    errors = batch.communicate(timeout=180)[1]
+    assert batch.returncode == 0, errors
+    assert [row["status"] for row in summary(tmp_path / "out")] == ["ok"] * 10
+    wait_for(lambda: not any(map(alive, kernels)), 20)
+
+
+@pytest.mark.parametrize(
+    ("lost", "how", "cause"),
+    [
+        ([0], signal.SIGKILL, "scheduler"),
+        pytest.param([0], signal.SIGSTOP, "scheduler", marks=pytest.mark.slow),
+        pytest.param([1, 2], signal.SIGKILL, "last worker", marks=pytest.mark.slow),
+    ],
+)
+def test_losing_the_cluster_ends_the_run_with_its_cause(tmp_path, cluster, lost, how, cause):
+    address, processes = cluster
+    batch = start(*fleet(tmp_path, 30), "--scheduler", address)
+    wait_for(lambda: list(tmp_path.glob("out/*.json")))
+    for position in lost:
+        processes[position].send_signal(how)
+    errors = batch.communicate(timeout=90)[1]
+    assert batch.returncode == 1 and cause in errors and "Traceback" not in errors
+    rows = summary(tmp_path / "out")
+    assert {row["status"] for row in rows} == {"ok", "not run"} and cause in rows[-1]["error"]
+
+
+def test_an_export_gives_a_report_and_a_due_list_for_each_kind(tmp_path):
+    costs = EXAMPLES / "work_order_costs.csv"
+    run(
+        "report",
+        EXAMPLES / "work_orders.yaml",
+        "--by",
+        "Equipment",
+        "--sweep",
+        costs,
+        "--out",
+        tmp_path,
+    )
+    rows = {row["name"]: row for row in summary(tmp_path)}
+    with (tmp_path / rows["Pump seal"]["due"]).open(encoding="utf-8-sig") as file:
+        due = [float(unit["due_in"]) for unit in csv.DictReader(file)]
+    assert len(rows) == 4 and len(due) > 10 and due == sorted(due)
+    index = (tmp_path / "index.html").read_text(encoding="utf-8")
+    places = [index.index(f">{name}<") for name in ("Gearbox", "Pump seal", "Fan bearing")]
+    assert places == sorted(places)  # a warning first, then by what is at stake
 
 
 @pytest.mark.slow

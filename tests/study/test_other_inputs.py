@@ -5,7 +5,7 @@ from html import unescape
 
 import pytest
 
-from maintlab.runner.kernel import Job, run_job
+from maintlab.runner.jobs import Job, run_job
 
 TWO_PARTS = {
     "replacement_cost": [300, 100],

@@ -71,7 +71,7 @@ def _is_key(name: str, columns: Mapping[str, Column]) -> bool:
     return False
 
 
-def _errors(table: Table) -> dict[int, str]:
+def cell_errors(table: Table) -> dict[int, str]:
     """By row, a cell that holds a spreadsheet's error."""
     errors: dict[int, str] = {}
     for name, cells in table.columns.items():
@@ -100,7 +100,7 @@ def _read(
         values[place] = table.values(name, numeric) if name in numeric else table.texts(name)
         if holds is Leaf.PATH:
             values[place] = [cell and str(path.parent.absolute() / cell) for cell in values[place]]
-    rows, errors = [], _errors(table)
+    rows, errors = [], cell_errors(table)
     for number, *cells in zip(table.rows, *values.values(), strict=True):
         placed = zip(values, cells, strict=True)
         filled = {at: cell for at, cell in placed if cell not in (None, "")}

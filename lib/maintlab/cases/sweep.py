@@ -16,7 +16,10 @@ from maintlab.validation import InputError, suggest, within
 
 @dataclass(frozen=True)
 class Entry:
-    """A case, or the `error` that keeps it from being one. `inputs` are its row's own cells."""
+    """A case, or the `error` that keeps it from being one. `inputs` are its row's own cells.
+
+    A row of a notebook's sweep has no case, and its `inputs` are the notebook's parameters.
+    """
 
     name: str
     inputs: dict[str, Any]

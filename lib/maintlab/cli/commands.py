@@ -13,8 +13,10 @@ from maintlab.text import count, csv_text
 from maintlab.validation import InputError, check, check_count, within
 
 if TYPE_CHECKING:
+    from maintlab.cases.sweep import Entry
     from maintlab.fitting.groups import Fits
     from maintlab.fitting.options import Reading
+    from maintlab.runner.jobs import UserNotebook
 
 
 def _json(value: object) -> str:
@@ -149,8 +151,39 @@ def fit(table: Path, column: list[str], as_json: bool, plot: Path | None, **opti
     return 0
 
 
+def _batch(
+    paths: list[Path],
+    template: Path | None,
+    sweep: Path | None,
+    by: str | None,
+    options: TableOptions,
+    progress: ProgressBar,
+) -> "tuple[UserNotebook | None, list[Entry], list[str]]":
+    """The user's notebook, if there is one; the entries to run; and notes on their tables."""
+    from maintlab.cases.sweep import Entry, batch_entries
+    from maintlab.reports.parameters import notebook_entries, read_notebook
+
+    if any(path.suffix.lower() == ".ipynb" for path in paths):
+        if len(paths) > 1 or template or by:
+            raise InputError(
+                "a notebook runs alone, with --sweep. For case files, pass it as --template"
+            )
+        own, kinds = read_notebook(paths[0])
+        rows = (
+            notebook_entries(sweep, kinds, options) if sweep else ([Entry(paths[0].stem, {})], [])
+        )
+        return own, *rows
+    notebook = None
+    if template:
+        notebook, kinds = read_notebook(template)
+        if "case" not in kinds:
+            raise InputError(f'{template}: a template needs case = "" in its parameters cell')
+    return notebook, *batch_entries(paths, sweep, options, progress, by)
+
+
 def report(
     cases: list[Path],
+    template: Path | None,
     sweep: Path | None,
     by: str | None,
     out: Path,
@@ -160,15 +193,14 @@ def report(
     **tables: str | None,
 ) -> int:
     """Write a report for each case, with an index. Run it again to finish or refresh a batch."""
-    from maintlab.cases.sweep import batch_entries
-    from maintlab.reports.batch import run_batch
+    from maintlab.reports.batch import Settings, run_batch
 
     check("--timeout", timeout, positive=True, at_most=1e6)
     if workers is not None:
         check_count("--workers", workers, 256)
     with ProgressBar(after=0) as progress:
-        entries, notes = batch_entries(cases, sweep, TableOptions(**tables), progress, by)
-        rows, reused = run_batch(entries, out, workers, scheduler, timeout, progress)
+        own, entries, notes = _batch(cases, template, sweep, by, TableOptions(**tables), progress)
+        rows, reused = run_batch(entries, Settings(out, own, workers, scheduler, timeout), progress)
     failed = sum(bool(row["error"]) for row in rows)
     written = count(len(rows) - reused - failed, "report")
     say(f"{written} written, {reused:,} already up to date, {failed:,} failed.")

@@ -86,7 +86,9 @@ def _fit(command: ArgumentParser) -> None:
 
 def _report(command: ArgumentParser) -> None:
     add = command.add_argument
-    add("cases", type=Path, nargs="+", metavar="CASE.yaml", help="one or more case files")
+    cases = "one or more case files; or one notebook, to run for each row of --sweep"
+    add("cases", type=Path, nargs="+", metavar="CASE.yaml", help=cases)
+    add("--template", type=Path, metavar="MINE.ipynb", help="in place of the shipped template")
     add("--sweep", type=Path, metavar="TABLE", help=_SWEEP)
     add("--by", metavar="NAME", help=_BY)
     add("--out", type=Path, default="reports", metavar="DIR", help="default: %(default)s")

@@ -1,7 +1,10 @@
 """A batch's `index.html` and `summary.csv`."""
 
 import base64
+import json
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 from urllib.parse import quote
 
@@ -9,50 +12,137 @@ from maintlab.cases.sweep import Entry
 from maintlab.decisions import headline
 from maintlab.decisions.outcomes import flat
 from maintlab.decisions.words import percent
-from maintlab.runner.html import render_page
-from maintlab.text import count, csv_text
+from maintlab.runner.html import fit_for_phones, render_page
+from maintlab.text import count, csv_text, number
+
+_PLOTTED = 30  # cases, by name
+_OWN_COLUMNS = "name", "status", "error", "report"
 
 
-def _plot(done: Sequence[tuple[Entry, Mapping[str, Any]]]) -> str:
-    """The savings, and the decisions too if they share a unit, as a PNG in base 64."""
+def _shown(value: object) -> str:
+    if isinstance(value, float):
+        return number(value)
+    if isinstance(value, list):
+        return ", ".join(map(_shown, value[:12])) + ", …" * (len(value) > 12)
+    return "" if value is None else str(value)[:300]
+
+
+@dataclass(frozen=True)
+class _Line:
+    """An entry with its outcome, as the index and the summary give it."""
+
+    entry: Entry
+    stem: str
+    row: Mapping[str, Any]
+
+    @property
+    def recorded(self) -> dict[str, Any]:
+        return dict(self.row.get("recorded", {}))
+
+    @property
+    def tables(self) -> dict[str, str]:
+        """The CSV file of each result key that has one."""
+        keys = headline(self.entry.case).tables if self.entry.case else ()
+        return {key: f"{self.stem}-{key}.csv" for key in keys if self.row.get(key)}
+
+    @cached_property
+    def stake(self) -> tuple[float, str]:
+        """What the plan saves against its alternative, and in what unit."""
+        share = self.row.get("saving")
+        if not self.entry.case or share is None or share >= 1:
+            return 0.0, ""
+        about = headline(self.entry.case)
+        return self.row[about.cost_key] * share / (1 - share), about.cost_unit
+
+    @property
+    def saving(self) -> list[str]:
+        """As a share, and as an amount."""
+        if self.row.get("saving") is None:
+            return []
+        amount, unit = self.stake
+        size = f"{number(100 * amount, 3)}%" if unit == "of the time" else number(amount, 3)
+        share = percent(self.row["saving"], rough=bool(self.row["fits"]))
+        return [share, f"{size} {unit}"] if abs(amount) > 1e-12 else [share]
+
+    def cells(self) -> dict[str, Any]:
+        """Its row of the summary. A recorded value never takes the place of another."""
+        row = {key: value for key, value in self.row.items() if key != "recorded"}
+        cells = flat(row | self.tables, {})
+        if not self.entry.case:
+            cells = {key: cells[key] for key in ("name", "status", "error")}
+        for key, value in self.recorded.items():
+            cell = (
+                json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
+            )
+            is_taken = key in _OWN_COLUMNS or cells.get(key, cell) != cell
+            cells[f"recorded.{key}" if is_taken else key] = cell
+        cells |= {f"input.{key}": value for key, value in self.entry.inputs.items()}
+        return cells | {"report": None if row["error"] else f"{self.stem}.html"}
+
+
+def _by_stake(lines: Sequence[_Line]) -> tuple[list[_Line], str]:
+    """The largest saving first: by its amount if all are in one unit, or else by its share."""
+    if not any(line.entry.case for line in lines):
+        return list(lines), "in the table's order"
+    if len({line.stake[1] for line in lines} - {""}) == 1:
+        return sorted(lines, key=lambda line: -abs(line.stake[0])), "by the amount at stake"
+    ranked = sorted(lines, key=lambda line: -abs(line.row["saving"] or 0))
+    return ranked, "by the share saved, since their units differ"
+
+
+def _plot(lines: Sequence[_Line]) -> dict[str, str]:
+    """The decisions and savings, or else the first recorded numbers, as a picture."""
     from maintlab.figures import in_units
-    from maintlab.figures.output import render
+    from maintlab.figures.output import as_image
     from maintlab.figures.plots import sweep_figure
 
-    cases = [entry.case for entry, _ in done if entry.case]
-    panels: dict[str, list[float | None]] = {}
+    keys = dict.fromkeys(key for line in lines for key in line.entry.inputs)
+    columns = {key: [line.entry.inputs.get(key) for line in lines] for key in keys}
+    varied = [(key, cells) for key, cells in columns.items() if len(set(map(str, cells))) > 1]
+    is_numeric = len(varied) == 1 and all(type(x) in (int, float) for x in varied[0][1])
+    caption = "" if is_numeric or len(lines) <= _PLOTTED else f"The first {_PLOTTED}."
+    lines = lines[:_PLOTTED] if caption else lines
+    cases, panels = [line.entry.case for line in lines if line.entry.case], {}
     if len({(case.model, case.time_unit, case.currency) for case in cases}) == 1:
-        key, label, unit = headline(cases[0])
-        panels[in_units(label, unit)] = [row[key] for _, row in done]
-    panels["Saving (%)"] = [100 * row["saving"] for _, row in done]
-    columns = {
-        key: [entry.inputs.get(key) for entry, _ in done]
-        for entry, _ in done[:50]
-        for key in entry.inputs
+        about = headline(cases[0])
+        panels[in_units(about.label, about.unit)] = [line.row[about.key] for line in lines]
+    if cases and all(line.row["saving"] is not None for line in lines):
+        panels["Saving (%)"] = [100 * line.row["saving"] for line in lines]
+    for key in () if cases else lines[0].recorded:
+        values = [line.recorded.get(key) for line in lines]
+        if len(panels) < 2 and all(type(value) in (int, float) for value in values):
+            panels[key] = values
+    if not panels:
+        return {}
+    names = [line.entry.name for line in lines]
+    kind, content = as_image(sweep_figure(names, panels, varied[0] if is_numeric else None))
+    return {
+        "source": f"data:{kind};base64,{base64.b64encode(content).decode()}",
+        "caption": caption,
     }
-    varied = [(key, cells) for key, cells in columns.items() if len(set(cells)) > 1]
-    numeric = len(varied) == 1 and all(isinstance(cell, float) for cell in varied[0][1])
-    figure = sweep_figure([entry.name for entry, _ in done], panels, varied[0] if numeric else None)
-    return base64.b64encode(render(figure)).decode()
 
 
 def index_files(
     entries: Sequence[Entry], stems: Sequence[str], rows: Sequence[Mapping[str, Any]]
 ) -> dict[str, bytes]:
-    """Both files, by name."""
-    done = [(entry, row) for entry, row in zip(entries, rows, strict=True) if not row["error"]]
-    listed, table = [], []
-    for entry, stem, row in zip(entries, stems, rows, strict=True):
-        saving = "" if row["error"] else percent(row["saving"])
-        listed.append({**row, "link": quote(f"{stem}.html"), "saving": saving})
-        table.append(flat(row, entry.inputs) | {"report": None if row["error"] else f"{stem}.html"})
+    """Both files, by name. The summary keeps the batch's own order."""
+    lines = list(map(_Line, entries, stems, rows))
+    done, order = _by_stake([line for line in lines if not line.row["error"]])
+    failed = [line for line in lines if line.row["error"]]
     page = render_page(
         __package__,
         "batch.html",
         title="Maintenance reports",
-        cases=count(len(rows), "case"),
-        unfinished=len(rows) - len(done),
-        rows=listed,
-        plot=_plot(done) if len(done) > 1 else "",
+        cases=count(len(lines), "case"),
+        failed=sorted(failed, key=lambda line: line.row["status"] != "failed"),
+        warned=[line for line in done if line.row.get("warnings")],
+        others=[line for line in done if not line.row.get("warnings")],
+        order=order,
+        solved=any(line.entry.case for line in done),
+        recorded=list(dict.fromkeys(key for line in done for key in line.recorded)),
+        plot=_plot(done) if len(done) > 1 else {},
+        shown=_shown,
+        link=quote,
     )
-    return {"summary.csv": csv_text(table).encode("utf-8-sig"), "index.html": page.encode()}
+    summary = csv_text(line.cells() for line in lines)
+    return {"summary.csv": summary.encode("utf-8-sig"), "index.html": fit_for_phones(page).encode()}

@@ -11,7 +11,7 @@ from maintlab import bundle
 from maintlab.numerics import Progress, silent
 from maintlab.reports.folder import OutputFolder
 from maintlab.runner.html import render_page
-from maintlab.runner.kernel import Job
+from maintlab.runner.jobs import Job
 from maintlab.runner.workers import run_jobs
 from maintlab.study import published
 from maintlab.study.scores import Totals

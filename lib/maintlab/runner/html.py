@@ -1,10 +1,14 @@
 """Executed notebooks as single HTML files that need no network: equations become MathML."""
 
+import base64
+import mimetypes
 import re
 from functools import cache
 from html import unescape
-from itertools import groupby
-from typing import Any, Literal, TypeAlias
+from itertools import cycle, groupby
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, TypeAlias
+from urllib.parse import unquote
 
 import jinja2
 from markupsafe import Markup
@@ -15,6 +19,20 @@ Code: TypeAlias = Literal["shown", "folded", "hidden"]
 _FOLDED = Markup('<details class="folded"><summary>Code</summary>{}</details><!--code-->')
 _BETWEEN_FOLDS = '</details><!--code-->\n<details class="folded"><summary>Code</summary>'
 _SOLUTION = Markup("<details><summary>Worked solution</summary>{}</details>")
+
+
+_ANSI = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
+_WIDE = 6  # columns, from which a report's table is stacked on a phone
+
+
+class Page(NamedTuple):
+    """How to lay a notebook out. Pictures that it names are taken from `folder`."""
+
+    code: Code
+    contents: bool
+    home: str
+    subtitle: str
+    folder: Path
 
 
 @cache
@@ -28,16 +46,25 @@ def render_page(package: str, template: str, **values: object) -> str:
     return _templates(package).get_template(template).render(**values)
 
 
-@cache
-def _markdown(source: str) -> Markup:
-    """The notebooks' own prose. Users' text never comes this way."""
-    import mistune
+def _math(source: str, display: str) -> str:
     from latex2mathml.converter import convert
 
-    parser: Any = mistune.create_markdown(escape=False, plugins=["table", "math"])
-    parser.renderer.register("inline_math", lambda _, text: convert(text))
+    try:
+        # The converter passes the words of a formula through as they are.
+        return convert(source.replace("<", r"\lt ").replace(">", r"\gt "), display=display)
+    except Exception:  # it has no common class for its errors
+        return str(Markup("<code>{}</code>").format(source))
+
+
+@cache
+def _markdown(source: str, is_output: bool = False) -> Markup:
+    """A notebook's prose. An output may hold a table's text, so its tags are escaped."""
+    import mistune
+
+    parser: Any = mistune.create_markdown(escape=is_output, plugins=["table", "math"])
+    parser.renderer.register("inline_math", lambda _, text: _math(text, "inline"))
     parser.renderer.register(
-        "block_math", lambda _, text: f'<div class="scroll">{convert(text, display="block")}</div>'
+        "block_math", lambda _, text: f'<div class="scroll">{_math(text, "block")}</div>'
     )
     html = parser(source).replace("<table>", '<div class="scroll"><table class="prose">')
     html = re.sub(r'(href="[\w./]+)\.ipynb"', r'\1.html"', html)
@@ -57,16 +84,60 @@ def _output(output: Any) -> Markup:
     data = output.get("data", {})
     if "application/vnd.jupyter.widget-view+json" in data:
         return Markup('<p class="note">The sliders work when this notebook runs in JupyterLab.</p>')
-    if "image/png" in data:
-        alt = output.metadata.get("image/png", {}).get("alt") or "A figure"
-        return Markup('<img alt="{}" src="data:image/png;base64,{}">').format(
-            alt, data["image/png"]
-        )
+    for kind in "image/png", "image/jpeg", "image/svg+xml", "image/gif":
+        if kind in data:
+            is_text, about = kind.endswith("xml"), output.metadata.get(kind, {})
+            content = base64.b64encode(data[kind].encode()).decode() if is_text else data[kind]
+            width = Markup(' width="{}"').format(about["width"]) if "width" in about else ""
+            image = Markup('<img alt="{}"{} src="data:{};base64,{}">')
+            return image.format(about.get("alt") or "A figure", width, kind, content.strip())
     if "text/html" in data:
-        return Markup(data["text/html"])
+        is_frame = 'class="dataframe"' in data["text/html"]
+        return Markup(
+            f'<div class="scroll">{data["text/html"]}</div>' if is_frame else data["text/html"]
+        )
+    if prose := data.get("text/markdown") or data.get("text/latex"):
+        return _markdown(prose, is_output=True)
     if output.output_type == "error":
         return Markup('<pre class="failed">{}: {}</pre>').format(output.ename, output.evalue)
-    return Markup("<pre>{}</pre>").format(output.get("text") or data.get("text/plain", ""))
+    text = _ANSI.sub("", output.get("text") or data.get("text/plain", ""))
+    return Markup("<pre>{}</pre>").format(text) if text else Markup()
+
+
+def _with_pictures(html: str, cell: Any, folder: Path) -> str:
+    """`html` with the pictures that it names inside it, so that the page stands alone."""
+
+    def inlined(match: re.Match[str]) -> str:
+        name = unquote(unescape(match[3]))
+        kind = mimetypes.guess_type(name)[0] or ""
+        if attached := cell.get("attachments", {}).get(name.removeprefix("attachment:")):
+            kind, content = next(iter(attached.items()))
+        elif kind.startswith("image/") and (folder / name).is_file():
+            content = base64.b64encode((folder / name).read_bytes()).decode()
+        else:
+            return match[0]
+        return f'{match[1]}"data:{kind};base64,{content}"'
+
+    return re.sub(r"""(<img\s[^>]*?src=)(["'])(?!data:)([^"']{1,250})\2""", inlined, html)
+
+
+def _stackable(table: re.Match[str]) -> str:
+    """A wide table with each cell labelled, for the style that stacks it on a narrow screen."""
+    head, _, body = table[0].partition("</thead>")
+    names = [
+        re.sub("<[^>]*>", "", x)
+        for x in re.findall(r"<th\b[^>]*>(.*?)</th>", head.split("</tr>")[0], re.S)
+    ]
+    if len(names) < _WIDE or not body or re.search("(col|row)span", table[0]):
+        return table[0]
+    labels = cycle(name.replace('"', "&quot;") for name in names)
+    body = re.sub(r"<t[dh]\b", lambda tag: f'{tag[0]} data-label="{next(labels)}"', body)
+    return f"{head.replace('<table', '<table data-wide', 1)}</thead>{body}"
+
+
+def fit_for_phones(html: str) -> str:
+    """`html`, with its wide tables ready to be stacked."""
+    return re.sub(r"<table\b.*?</table>", _stackable, html, flags=re.DOTALL)
 
 
 def _tags(cell: Any) -> list[str]:
@@ -74,17 +145,22 @@ def _tags(cell: Any) -> list[str]:
 
 
 def _source(cell: Any, code: Code) -> Markup:
-    if code == "hidden" or "injected-parameters" in _tags(cell):
+    is_hidden = code == "hidden" and "shown" not in _tags(cell)
+    if is_hidden or "injected-parameters" in _tags(cell):
         return Markup()
     if code == "folded" and not {"shown", "parameters"} & set(_tags(cell)):
         return _FOLDED.format(_code(cell.source))
     return _code(cell.source)
 
 
-def _cell(cell: Any, code: Code) -> Markup:
-    if cell.cell_type != "code":
-        return Markup() if "notebook-only" in _tags(cell) else _markdown(cell.source)
-    return Markup("\n").join([_source(cell, code), *map(_output, cell.outputs)])
+def _cell(cell: Any, page: Page) -> Markup:
+    if cell.cell_type == "raw" or "notebook-only" in _tags(cell):
+        return Markup()
+    if cell.cell_type == "code":
+        html = Markup("\n").join([_source(cell, page.code), *map(_output, cell.outputs)])
+    else:
+        html = _markdown(cell.source)
+    return Markup(_with_pictures(str(html), cell, page.folder))
 
 
 def _with_contents(body: str) -> str:
@@ -98,14 +174,15 @@ def _with_contents(body: str) -> str:
     return f'{opening}<nav><ul class="contents">{"".join(links)}</ul></nav>{"".join(anchored)}'
 
 
-def notebook_page(notebook: Any, code: Code, contents: bool, home: str) -> tuple[str, str]:
+def notebook_page(notebook: Any, page: Page) -> tuple[str, str]:
     """The title, from the first heading, and the page."""
     parts = []
     for is_solution, cells in groupby(notebook.cells, lambda cell: "solution" in _tags(cell)):
-        html = Markup("\n").join(_cell(cell, code) for cell in cells)
+        html = Markup("\n").join(_cell(cell, page) for cell in cells)
         parts.append(_SOLUTION.format(html) if is_solution else html)
     body = "\n".join(parts).replace(_BETWEEN_FOLDS, "\n")  # neighbours share one fold
     heading = re.search(r"<h1>(.*?)</h1>", body, re.DOTALL)
-    title = unescape(heading[1]) if heading else "maintlab"
-    body = Markup(_with_contents(body) if contents else body)
-    return title, render_page(__package__, "notebook.html", title=title, body=body, home=home)
+    title = unescape(re.sub("<[^>]*>", "", heading[1])) if heading else "maintlab"
+    body = _with_contents(body) if page.contents else body
+    body = Markup(fit_for_phones(body) if page.code == "hidden" else body)
+    return title, render_page(__package__, "notebook.html", title=title, body=body, page=page)

@@ -10,10 +10,11 @@ from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wai
 from concurrent.futures.process import BrokenProcessPool
 from itertools import islice
 from multiprocessing import connection
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from maintlab.runner.kernel import Job, Outcome, run_job, stop_kernels
-from maintlab.validation import InputError
+from maintlab.runner.cluster import on_cluster
+from maintlab.runner.jobs import Job, Outcome, run_job
+from maintlab.runner.kernel import stop_kernels
 
 Key = TypeVar("Key")
 
@@ -67,47 +68,11 @@ def _locally(jobs: Iterator[tuple[Key, Job]], workers: int) -> Generator[tuple[K
             pool.shutdown(cancel_futures=True)
 
 
-def _on_cluster(jobs: Iterator[tuple[Key, Job]], address: str) -> Generator[tuple[Key, Outcome]]:
-    """Dask reruns the jobs of a worker that is lost."""
-    try:
-        import distributed
-    except ImportError:
-        raise InputError(
-            '--scheduler needs Dask: in maintlab\'s folder, run pip install ".[cluster]"'
-        ) from None
-    try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(f"--scheduler: no Dask scheduler answers at {address}") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=60)
-        except TimeoutError:
-            raise InputError(
-                f"--scheduler: {address} has no workers; start `dask worker`"
-            ) from None
-        keys, finished = dict[Any, Key](), distributed.as_completed(loop=client.loop)
-        while True:
-            room = max(2 * sum(client.nthreads().values()), 2) - len(keys)
-            for key, job in islice(jobs, max(room, 0)):
-                future = client.submit(run_job, job, pure=False)
-                keys[future.key] = key
-                finished.add(future)
-            if not keys:
-                return
-            future = next(finished)
-            try:
-                outcome = future.result()
-            except Exception as error:
-                outcome = Outcome(f"the worker failed: {error!r}")
-            yield keys.pop(future.key), outcome
-
-
 def run_jobs(
     jobs: Iterable[tuple[Key, Job]], workers: int | None = None, scheduler: str | None = None
 ) -> Generator[tuple[Key, Outcome]]:
     """Each job's outcome as it finishes. Jobs are drawn only when a worker is nearly free."""
     if scheduler:
-        return _on_cluster(iter(jobs), scheduler)
+        return on_cluster(iter(jobs), scheduler)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return _locally(iter(jobs), workers or min(cores or 1, 8))

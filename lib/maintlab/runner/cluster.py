@@ -1,0 +1,91 @@
+"""Jobs on a Dask cluster. Dask reruns those of a worker that is lost, while any worker is left."""
+
+import logging
+import time
+from collections.abc import Generator, Iterator
+from contextlib import suppress
+from itertools import islice
+from typing import Any, TypeVar
+
+from maintlab.runner.jobs import Job, Outcome, run_job
+from maintlab.validation import InputError
+
+Key = TypeVar("Key")
+_PATIENCE = 20  # seconds, for the scheduler to answer or for a worker to come back
+
+
+class ClusterLost(ConnectionError):
+    """The scheduler, or its last worker, has gone."""
+
+
+def _connected(address: str) -> Any:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            '--scheduler needs Dask: in maintlab\'s folder, run pip install ".[cluster]"'
+        ) from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # the cause is told once, below
+    try:
+        return distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(f"--scheduler: no Dask scheduler answers at {address}") from None
+
+
+def _threads(client: Any, address: str) -> int:
+    """How many jobs the cluster can run at once. A frozen scheduler counts as lost."""
+    try:
+        return int(sum(client.sync(client.scheduler.ncores, callback_timeout=_PATIENCE).values()))
+    except Exception:  # the kind depends on how far the client has got in noticing
+        raise ClusterLost(f"the Dask scheduler at {address} stopped answering") from None
+
+
+def _outcome(future: Any, address: str) -> Outcome:
+    """A future that Dask has cancelled has no result: that is how it reports a lost scheduler."""
+    if future.status == "error":
+        return Outcome(f"the worker failed: {future.exception()!r}")
+    try:
+        outcome: Outcome = future.result(timeout=3 * _PATIENCE)
+    except Exception:
+        raise ClusterLost(
+            f"the Dask scheduler at {address} was lost, or cancelled the work"
+        ) from None
+    return outcome
+
+
+def _run(
+    client: Any, jobs: Iterator[tuple[Key, Job]], address: str
+) -> Generator[tuple[Key, Outcome]]:
+    running, last_seen = dict[Any, Key](), time.monotonic()
+    while True:
+        if threads := _threads(client, address):
+            last_seen = time.monotonic()
+        elif time.monotonic() > last_seen + _PATIENCE:
+            raise ClusterLost(f"the Dask cluster at {address} lost its last worker")
+        for key, job in islice(jobs, max(2 * max(threads, 1) - len(running), 0)):
+            running[client.submit(run_job, job, pure=False)] = key
+        if not running:
+            return
+        # A "lost" future is one whose result went with its worker, and which is being redone.
+        done = [future for future in running if future.status not in ("pending", "lost")]
+        for future in done:
+            outcome = _outcome(future, address)
+            yield running.pop(future), outcome
+        if not done:
+            time.sleep(0.1)
+
+
+def on_cluster(jobs: Iterator[tuple[Key, Job]], address: str) -> Generator[tuple[Key, Outcome]]:
+    """Each job's outcome as it finishes. Raises `ClusterLost` if the rest cannot be run."""
+    client = _connected(address)
+    try:
+        try:
+            client.wait_for_workers(1, timeout=60)
+        except TimeoutError:
+            raise InputError(
+                f"--scheduler: {address} has no workers; start `dask worker`"
+            ) from None
+        yield from _run(client, jobs, address)
+    finally:
+        with suppress(Exception):  # it may have no scheduler to say goodbye to
+            client.close(timeout=5)
