@@ -4,7 +4,7 @@ import pytest
 from maintlab import bundle
 from maintlab.course.checks import verdict
 from maintlab.course.exercises import EXERCISES
-from maintlab.runner.kernel import Job
+from maintlab.runner.jobs import Job
 from maintlab.runner.workers import run_jobs
 from tests.helpers import run
 
@@ -38,7 +38,7 @@ def test_every_exercise_has_a_solution_that_passes(path):
 def test_student_copies_have_no_solutions_and_still_run(tmp_path):
     run("init", tmp_path, "--student")
     copies = sorted((tmp_path / "notebooks" / "course").glob("*.ipynb"))
-    assert len(copies) == 5
+    assert len(copies) == 6
     for path in copies:
         text = path.read_text(encoding="utf-8")
         assert "Correct." not in text and "Solution" not in text

@@ -19,6 +19,9 @@ from maintlab.fitting.records import Records
 from maintlab.models import inspection, redundancy, schedule
 from maintlab.models.inspection import PerEvent, Plant, Ramp
 from maintlab.models.redundancy import RedundantSystem
+from maintlab.models.replacement.outlook import failure_probability
+from maintlab.models.replacement.part import Part
+from maintlab.models.replacement.policy import Optimum, optimise
 
 Answer: TypeAlias = tuple[float, str, dict[float, str]]
 EXERCISES: dict[str, Callable[[], Answer]] = {}
@@ -368,5 +371,57 @@ def _fair_baseline() -> Answer:
         {
             1 / ratio: "Divide the other way round.",
             295 / 380: "That is against the paper's own periodic plan, which is the weak one.",
+        },
+    )
+
+
+@_exercise("6.1")
+def _exposure() -> Answer:
+    return (
+        (400 + 500 + 150 + 300 + 600 + 130) / 3,
+        "Add up the days that every seal ran, and divide by the number of failures.",
+        {
+            (400 + 150 + 600) / 3: "You left out the seals that did not fail.",
+            (400 + 500 + 150 + 300 + 600 + 130) / 6: "Divide by the failures, not by the seals.",
+        },
+    )
+
+
+def _seal_policy(policy: str, failure_cost: float = 3000) -> Optimum:
+    return optimise(Part(Weibull(2, 1000), 400, failure_cost), policy)
+
+
+@_exercise("6.2")
+def _minimal_repair() -> Answer:
+    best = _seal_policy("minimal_repair", 100)
+    return (
+        float(best.replace_at),
+        "Minimise (400 + 100 (T / 1000)²) / T.",
+        {
+            500.0: "The overhaul's cost goes on top.",
+            float(best.cost_rate): "That is the cost rate.",
+        },
+    )
+
+
+@_exercise("6.3")
+def _price_of_a_calendar() -> Answer:
+    age, block = (float(_seal_policy(policy).cost_rate) for policy in ("age", "block"))
+    return (
+        block / age - 1,
+        "Solve the case under each policy, and compare the two cost rates.",
+        {block / age: "Give only the excess.", age / block - 1: "Block is the dearer one."},
+    )
+
+
+@_exercise("6.4")
+def _fleet_failures() -> Answer:
+    life, ages = Weibull(2, 1000), np.array([100, 500, 900])
+    return (
+        float(failure_probability(life, ages, 180).sum()),
+        "Add up each seal's chance, given that it works today.",
+        {
+            3 * float(life.cdf(180)): "That treats the seals as new.",
+            float((life.sf(ages) - life.sf(ages + 180)).sum()): "Divide each by R(age).",
         },
     )
