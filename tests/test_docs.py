@@ -17,7 +17,7 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page, tmp_path, monkeypatch):
     text = page.read_text(encoding="utf-8")
-    for link in re.findall(r"\]\(([^)#]+)", text):
+    for link in re.findall(r"\]\(([^)#]+)", re.sub("`!.*?`", "", text)):
         assert (page.parent / link).exists()
     shutil.copytree(ROOT / "data", tmp_path / "data")
     shutil.copytree(ROOT / "data" / "examples", tmp_path, dirs_exist_ok=True)

@@ -39,8 +39,9 @@ def test_units_come_from_a_list_a_table_or_the_records(tmp_path):
     late, early = given.due
     assert (late.name, late.due_in, early.due_in) == ("B", 0, given.replace_at - 100.5)
     assert late.failure_probability == pytest.approx(1 - np.exp(0.62**2.5 - 0.985**2.5))
-    fitted = solve(PART | {"life": {"fit": EXAMPLES / "motors.csv", "as_of": "2026-06-30"}})
-    assert 0 < len(fitted.due) <= fitted.fits["life"].censored
+    life = {"fit": EXAMPLES / "motors.csv", "failed": "Failure", "as_of": "2026-06-30"}
+    fitted = solve(PART | {"life": life})
+    assert 0 < len(fitted.due) < fitted.fits["life"].censored
 
 
 @pytest.mark.parametrize(

@@ -125,3 +125,7 @@ def test_a_vast_fleet_without_wear_has_poisson_demand():
     needs = outlook.demand(Exponential(10), "age", np.inf, ages, np.ones(len(ages)), 7)
     assert needs.failures == pytest.approx(70_000, rel=1e-6)
     assert needs.spares == stats.poisson.ppf(0.95, 70_000)
+
+
+def test_a_nearly_fixed_life_has_a_narrow_dip():
+    assert 4.9 < optimise(Part(Normal(5, 0.01), 1, 1.01), "block").replace_at < 5

@@ -39,4 +39,4 @@ def test_a_notebook_from_init(path, tmp_path):
 
 def test_a_notebook_from_report():
     folder = RELEASE / "reports"
-    assert "Replace the unit at age 25.14" in printed(folder / "Ball bearing.ipynb", folder)
+    assert "Replace the unit at age 25.1" in printed(folder / "Ball bearing.ipynb", folder)

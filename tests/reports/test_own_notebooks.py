@@ -60,7 +60,8 @@ def test_no_row_sees_anothers_state_and_each_fails_alone(tmp_path):
         "import builtins, math, os, time, maintlab",
         "maintlab.record(clean=not hasattr(builtins, 'leak') and math.pi > 3)",
         "builtins.leak = math.pi = 0",
-        "if fault == 'dies': os._exit(1)\nif fault == 'hangs': time.sleep(99)\n1 / (fault != 'raises')",
+        "if fault == 'dies': os._exit(1)\nif fault == 'hangs': time.sleep(99)",
+        "1 / (fault != 'raises')",
     )
     table = "name,fault\na,\nb,dies\nc,raises\nd,hangs\ne,\nf,\n"
     swept(tmp_path, table, "--workers", 1, "--timeout", 6, status=1)
@@ -73,7 +74,8 @@ def test_no_row_sees_anothers_state_and_each_fails_alone(tmp_path):
 def test_files_beside_it_are_found_and_a_change_to_any_redoes_it(tmp_path):
     (tmp_path / "helper.py").write_text("FACTOR = 2")
     (tmp_path / "price.txt").write_text("5")
-    code = "import helper, maintlab; maintlab.record(y=x * helper.FACTOR * int(open('price.txt').read()))"
+    code = "import helper, maintlab; price = int(open('price.txt').read())\n"
+    code += "maintlab.record(y=x * helper.FACTOR * price)"
     path = notebook(tmp_path / "mine.ipynb", "x = 1", code, "open('log.txt', 'a').write('.')")
     assert "1 report written" in swept(tmp_path, "x\n3\n").stdout
     assert "1 already up to date" in swept(tmp_path, "x\n3\n").stdout

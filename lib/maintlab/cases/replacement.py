@@ -110,7 +110,8 @@ class ReplacementCase(Case):
             costs.number("failure"),
             root.number("discount_rate", 0.0),
         )
-        check("costs.failure", part.failure_cost)
+        policy = root.choice("policy", POLICIES, "age")
+        check("costs.failure", part.failure_cost, positive=policy == "minimal_repair")
         check("discount_rate", part.discount_rate)
         if (current := root.interval("current", None)) not in (None, np.inf):
             check("current", current, positive=True)
@@ -118,7 +119,7 @@ class ReplacementCase(Case):
             units = _units(root.values.get("in_service"), life)
         return {
             "part": part,
-            "policy": root.choice("policy", POLICIES, "age"),
+            "policy": policy,
             "step": root.positive("step", None),
             "current": current,
             "in_service": units,

@@ -1,6 +1,7 @@
 """Plots of results. Each draws on the axes that it is given."""
 
 from collections.abc import Callable, Mapping, Sequence
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -116,7 +117,7 @@ def tornado(ax: Axes, effects: Mapping[str, tuple[float, float]], base: float) -
         rows + 0.19, higher - base, 0.38, base, label="Input 10% higher", hatch="///", ec="white"
     )
     ax.axvline(base, color=GREY, linewidth=1)
-    ax.set_yticks(rows, [short(name, 48) for name in effects])
+    ax.set_yticks(rows, ["\n".join(wrap(short(name, 64), 36)) for name in effects])
     ax.use_sticky_edges = False
     ax.locator_params(axis="x", nbins=5)
     ax.invert_yaxis()

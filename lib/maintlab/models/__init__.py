@@ -1,1 +1,1 @@
-"""The four models: mathematics only, with no input or output."""
+"""The models: mathematics only, with no input or output."""

@@ -49,13 +49,13 @@ _WORDS = {
 
 
 def in_words(name: str) -> str:
-    """`typical life of pump A`, for `pump A.life.scale`."""
+    """`typical life (pump A)`, for `pump A.life.scale`."""
     if name.removeprefix("every ") in _WORDS:
         return _WORDS[name.removeprefix("every ")] + " of every component" * name.startswith(
             "every "
         )
     key = max((key for key in _WORDS if name.endswith(f".{key}")), key=len, default="")
-    return f"{_WORDS[key]} of {name.removesuffix(f'.{key}')}" if key else name
+    return f"{_WORDS[key]} ({name.removesuffix(f'.{key}')})" if key else name
 
 
 def show_sensitivity(case: Case, measure: Measure) -> None:
@@ -76,7 +76,7 @@ def show_sensitivity(case: Case, measure: Measure) -> None:
         verb = "rises to" if value > base else "falls to" if value < base else "stays at"
         words += f" If that is 10% {way}, the {measure.noun} {verb} {number(value, digits)}{unit}."
     show_text(words)
-    figure, ax = subplots(height=1.2 + 0.38 * len(effects))
+    figure, ax = subplots(height=1.2 + 0.42 * len(effects))
     tornado(ax, {name[0].upper() + name[1:]: pair for name, pair in effects.items()}, base)
     ax.set_xlabel(literal(measure.label))
     missing = any(x != x for pair in effects.values() for x in pair)

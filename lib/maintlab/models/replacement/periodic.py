@@ -67,10 +67,9 @@ def block_dips(part: Part) -> FloatArray:
     """The intervals at which `block_rate` may have a local minimum."""
     life = part.life
     end = 20 * life.mttf
-    early = life.age_at(np.geomspace(1e-13, 0.1, 100))
-    times = np.unique(
-        np.r_[early[(early > 0) & (early < end / 400)], np.linspace(0, end, 2001)[1:]]
-    )
+    first_dip = life.age_at(np.geomspace(1e-13, 5, 150))  # which a sharp life makes narrow
+    times = np.unique(np.r_[first_dip, np.linspace(0, end, 2001)])
+    times = times[(times > 0) & (times <= end)]
     rates = block_rate(part, times)
     lows = np.flatnonzero((rates[1:-1] < rates[:-2]) & (rates[1:-1] <= rates[2:])) + 1
     found = [life.onset or np.inf]
