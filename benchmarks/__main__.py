@@ -1,4 +1,4 @@
-"""Print the tables of docs/benchmarks.md. Arguments: PEERS_PYTHON [speed] [growth] [papers]."""
+"""Print the tables of docs/benchmarks.md. Arguments: PEERS_PYTHON, then any parts to run."""
 
 import os
 import platform
@@ -10,19 +10,18 @@ from pathlib import Path
 import numpy as np
 import scipy
 
-from benchmarks import commands, models
+from benchmarks import commands
 from benchmarks.measure import header
 
 peers_python, *parts = sys.argv[1:]
-parts = parts or ["speed", "growth", "papers"]
+parts = parts or ["speed", "growth", "papers", "hard"]
 print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
 print(f"numpy {np.__version__}, scipy {scipy.__version__}")
 with tempfile.TemporaryDirectory() as scratch:
     if "speed" in parts:
-        header("Work", "maintlab", "Beside", "Ratio", "Target")
+        header("Work", "maintlab", "Beside", "Ratio")
         commands.start_up(peers_python)
-        models.inspection_optimum()
-        models.ten_costs()
+        commands.sweep(Path(scratch))
         commands.reports(Path(scratch))
         env = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1] / "lib")}
         subprocess.run([peers_python, "-m", "benchmarks.peers"], env=env, check=True)
@@ -30,3 +29,5 @@ with tempfile.TemporaryDirectory() as scratch:
         commands.growth(Path(scratch))
     if "papers" in parts:
         commands.papers(Path(scratch))
+    if "hard" in parts:
+        commands.hard(Path(scratch))

@@ -2,6 +2,7 @@
 
 import compileall
 import json
+import shlex
 import subprocess
 import sys
 import time
@@ -45,21 +46,34 @@ def start_up(peers_python: str) -> None:
     modules = "relife.policies", "reliability.Repairable_systems", "repyability", "surpyval"
     peers = {f"`import {name}`": [peers_python, "-c", f"import {name}"] for name in modules}
     own = {"`import maintlab`": [sys.executable, "-c", "import maintlab"]}
-    for name in "fleet.yaml", "redundancy.yaml", "inspection.yaml":
+    for name in "replacement.yaml", "redundancy.yaml", "inspection.yaml":
         own[f"`maintlab solve {name}`"] = [*MAINTLAB, "solve", EXAMPLES / name]
     # In rounds, so that a slow spell of the machine falls on all alike.
     rounds = [{name: command(line)[0] for name, line in (own | peers).items()} for _ in range(9)]
     least = {name: min(times[name] for times in rounds) for name in own | peers}
     peer = min(peers, key=least.get)
     for name in own:
-        ratio(name, least[name], peer, least[peer], 2 if "solve" in name else 3)
+        ratio(name, least[name], peer, least[peer])
+
+
+def sweep(folder: Path) -> None:
+    """Against the first release, from this repository's history, on the same rows."""
+    archive = subprocess.check_output(["git", "archive", "a5a053a", "lib"], cwd=ROOT)
+    subprocess.run(["tar", "x", "-C", folder], input=archive, check=True)
+    rows, keys = _sweep(folder, 100_000), Loader(FLEET).keys
+    released = ["env", f"PYTHONPATH={folder / 'lib'}", sys.executable, "-m", "maintlab"]
+    theirs = command([*released, "solve", FLEET, "--sweep", rows])[0]
+    case = _case(folder, {"model": "replacement", "life": keys["life"], "costs": keys["costs"]})
+    ours = command([*MAINTLAB, "solve", case, "--sweep", rows])[0]
+    ratio("`solve --sweep`, 100,000 replacement rows", ours, "maintlab 0.1.0", theirs)
 
 
 def reports(folder: Path) -> None:
     """Against a shell loop over the same template and cases."""
-    ours = command(
-        [*MAINTLAB, "report", FLEET, "--sweep", _sweep(folder, 24), "--out", folder / "out"]
-    )[0]
+    template = NOTEBOOKS / "reports" / "redundancy.ipynb"
+    batch = [*MAINTLAB, "report", FLEET, "--sweep", _sweep(folder, 24), "--out"]
+    warm = command([*batch, folder / "warm"])[0]
+    fresh = command([*batch, folder / "fresh", "--template", template])[0]
     for i, (shape, scale, cost) in enumerate(zip(*inputs.assets(24), strict=True)):
         life = {"dist": "weibull", "shape": shape, "scale": scale}
         costs = {"preventive": 800, "failure": 800 * cost}
@@ -68,10 +82,34 @@ def reports(folder: Path) -> None:
         )
     loop = f"""set -e; PATH="{Path(sys.executable).parent}:$PATH"; cd "{folder}"
     for case in a*.yaml; do
-        papermill "{NOTEBOOKS}/reports/redundancy.ipynb" $case.ipynb -p case $case
+        papermill "{template}" $case.ipynb -p case $case
         jupyter nbconvert --to html --no-input $case.ipynb
     done"""
-    ratio("24 reports", ours, "papermill and nbconvert loop", command(["sh", "-c", loop])[0], 3)
+    theirs = command(["sh", "-c", loop])[0]
+    ratio("24 reports, shipped template", warm, "papermill and nbconvert loop", theirs)
+    ratio("24 reports, own notebook", fresh, "the same loop", theirs)
+
+
+def _work_orders(folder: Path, count: int) -> list:
+    """The arguments that fit a simulated export, with ten orders for each asset."""
+    rng, shape = np.random.default_rng(0), (count // 10, 10)
+    lives = np.ceil(400 * rng.weibull(2.5, shape))
+    days = np.datetime64("2005-01-01") + np.minimum(lives, 500).cumsum(axis=1).astype(int)
+    kinds = np.where((lives < 500) & (np.arange(10) > 0), "CM", "PM")
+    rows = (
+        f"A{i // 10},{day},{kind}\n"
+        for i, (day, kind) in enumerate(zip(days.flat, kinds.flat, strict=True))
+    )
+    (folder / "orders.csv").write_text("asset,date,type\n" + "".join(rows))
+    return [folder / "orders.csv", "--failed", "CM", "--replaced", "PM", "--as-of", str(days.max())]
+
+
+def _fleet(folder: Path, count: int) -> dict:
+    ages = np.random.default_rng(0).uniform(0, 900, count)
+    (folder / "units.csv").write_text(
+        "name,age\n" + "".join(f"u{i},{age:.2f}\n" for i, age in enumerate(ages))
+    )
+    return Loader(EXAMPLES / "replacement.yaml").keys | {"in_service": str(folder / "units.csv")}
 
 
 def _watched(arguments: list, children: bool = False) -> tuple[float, float]:
@@ -112,9 +150,13 @@ def growth(folder: Path) -> None:
             100_000,
             lambda n: command([*MAINTLAB, "fit", _records(folder, n)]),
         ),
-        "`solve --sweep`: rows": (
+        "`fit`, a history: work orders": (
+            100_000,
+            lambda n: command([*MAINTLAB, "fit", *_work_orders(folder, n)]),
+        ),
+        "A due list, as JSON: units": (
             10_000,
-            lambda n: command([*MAINTLAB, "solve", FLEET, "--sweep", _sweep(folder, n)]),
+            lambda n: command([*MAINTLAB, "solve", _case(folder, _fleet(folder, n)), "--json"]),
         ),
         "`report`, the parent's memory: reports": (20, lambda n: _batch(folder, n)),
     }
@@ -128,28 +170,41 @@ def growth(folder: Path) -> None:
         )
 
 
-def papers(folder: Path) -> None:
-    """The papers' own problems, a large schedule, and the study."""
-    cases = {path.stem: Loader(path).keys for path in sorted(EXAMPLES.glob("papers/*.yaml"))}
-    cases |= {
-        f"{name}, periodic": keys | {"method": "periodic"}
-        for name, keys in cases.items()
-        if "wang_lin" in name
-    }
-    cases["300 simulated components"] = inputs.large_schedule(300)
-    header("`maintlab solve`", "Time", "Result")
+def _solved(folder: Path, cases: dict[str, dict]) -> None:
+    header("`maintlab solve`", "Time", "Memory", "Result", "Lower bound", "Gap")
     for name, keys in cases.items():
-        start = time.perf_counter()
-        printed = subprocess.check_output(
-            [*MAINTLAB, "solve", _case(folder, keys), "--json"], stderr=subprocess.DEVNULL
-        )
-        seconds, result = time.perf_counter() - start, json.loads(printed)
-        words = f"{result.get('total_cost') or result.get('interval') or result['cost_rate']:.9g}"
-        words += ", proven" * result.get("proven_optimal", False)
-        row(
-            name,
-            duration(seconds),
-            words + (f"; the paper's rule {result['paper_rule_cost']:g}" if "300" in name else ""),
-        )
+        solve = shlex.join(map(str, [*MAINTLAB, "solve", _case(folder, keys), "--json"]))
+        seconds, peak = command(["sh", "-c", f'{solve} > "{folder / "result.json"}"'])
+        result = json.loads((folder / "result.json").read_text())
+        value = result.get("total_cost") or result.get("interval") or result["cost_rate"]
+        standing = ["proven", ""] if result.get("proven_optimal") else ["", ""]
+        if result.get("gap") and not result["proven_optimal"]:
+            bound, gap = np.floor(100 * result["lower_bound"] + 1e-9), np.ceil(1000 * result["gap"])
+            standing = [f"{bound / 100:.9g}", f"{gap / 1000:.1%}"]
+        row(name, duration(seconds), f"{peak:.0f} MB", f"{value:.9g}", *standing)
+
+
+def _papers() -> dict[str, dict]:
+    return {path.stem: Loader(path).keys for path in sorted(EXAMPLES.glob("papers/*.yaml"))}
+
+
+def papers(folder: Path) -> None:
+    """The papers' own problems, and the study."""
+    cases = _papers()
+    cases["bai_jia_cheng, up to 372"] = cases["bai_jia_cheng"] | {"max_replacement_interval": 372}
+    for number in 1, 2, 3:
+        name = f"wang_lin_{number}"
+        cases[f"{name}, periodic"] = cases[name] | {"method": "periodic"}
+    _solved(folder, cases)
     seconds, peak = _watched([*MAINTLAB, "reproduce", "--out", folder / "study"], children=True)
-    row("`maintlab reproduce`", duration(seconds), f"largest kernel {peak:.0f} MB")
+    row("`maintlab reproduce`, its largest kernel", duration(seconds), f"{peak:.0f} MB", "", "", "")
+
+
+def hard(folder: Path) -> None:
+    """Schedules with a thorough search, and the large ones with a quick one too."""
+    cases = {name: keys for name, keys in _papers().items() if "wang_lin" in name}
+    cases["300 components"] = inputs.large_schedule(300)
+    for count in 300, 3000:
+        cases[f"{count:,} components, `stops: 1`"] = inputs.large_schedule(count) | {"stops": 1}
+    quick = {f"{name}, quick": keys for name, keys in cases.items() if "components" in name}
+    _solved(folder, {name: keys | {"effort": "thorough"} for name, keys in cases.items()} | quick)

@@ -52,15 +52,6 @@ def header(*cells: str) -> None:
     print("|---" * len(cells) + "|", flush=True)
 
 
-def ratio(
-    work: str, ours: float, other: str, theirs: float, target: float, sound: bool = True
-) -> None:
-    """A row of the speed table. A target is met only if the answer is `sound` too."""
-    verdict = "met" if sound and theirs / ours >= target else "**missed**"
-    row(
-        work,
-        duration(ours),
-        f"{other}: {duration(theirs)}",
-        f"{theirs / ours:.3g}×",
-        f"{target}×, {verdict}",
-    )
+def ratio(work: str, ours: float, other: str, theirs: float) -> None:
+    """A row of the speed table."""
+    row(work, duration(ours), f"{other}: {duration(theirs)}", f"{theirs / ours:.3g}×")

@@ -47,3 +47,26 @@ def nested_counts(plant, interval: float, number: int) -> tuple[float, float]:
         lambda t: over_arrivals(lambda h: alpha * math.exp(-alpha * h), t), end - interval, end
     )[0]
     return failures, over_arrivals(lambda h: detection(h) * math.exp(-alpha * h), end)
+
+
+def age_error(life, failure_cost: float, rate: float, age: float) -> float:
+    """How far `age` is from the root of its first-order condition, relatively, in thirty digits.
+
+    `life` is ("gamma" or "weibull", shape, scale), and the preventive cost is 1.
+    """
+    with mpmath.workdps(30):
+        shape, scale, rate, age = map(mpmath.mpf, (*life[1:], rate, age))
+
+        def survival(t):
+            if life[0] == "gamma":
+                return mpmath.gammainc(shape, t / scale, regularized=True)
+            return mpmath.exp(-((t / scale) ** shape))
+
+        def hazard(t):
+            return -mpmath.diff(survival, t) / survival(t)
+
+        length = mpmath.quad(lambda t: mpmath.exp(-rate * t) * survival(t), [0, age])
+        failures = 1 - mpmath.exp(-rate * age) * survival(age) - rate * length
+        gap = hazard(age) * length - failures - 1 / (mpmath.mpf(failure_cost) - 1)
+        slope = (hazard(age * (1 + mpmath.mpf("1e-10"))) - hazard(age)) * 10**10 * length
+        return float(abs(gap / slope))
