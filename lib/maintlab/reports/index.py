@@ -15,7 +15,7 @@ from maintlab.decisions.words import percent
 from maintlab.runner.html import fit_for_phones, render_page
 from maintlab.text import count, csv_text, number
 
-_PLOTTED = 30  # cases, by name
+_PLOTTED = 20  # cases, by name
 _OWN_COLUMNS = "name", "status", "error", "report"
 
 
@@ -90,7 +90,7 @@ def _by_stake(lines: Sequence[_Line]) -> tuple[list[_Line], str]:
     return ranked, "by the share saved, since their units differ"
 
 
-def _plot(lines: Sequence[_Line]) -> dict[str, str]:
+def _plot(lines: Sequence[_Line], order: str) -> dict[str, str]:
     """The decisions and savings, or else the first recorded numbers, as a picture."""
     from maintlab.figures import in_units
     from maintlab.figures.output import as_image
@@ -100,7 +100,7 @@ def _plot(lines: Sequence[_Line]) -> dict[str, str]:
     columns = {key: [line.entry.inputs.get(key) for line in lines] for key in keys}
     varied = [(key, cells) for key, cells in columns.items() if len(set(map(str, cells))) > 1]
     is_numeric = len(varied) == 1 and all(type(x) in (int, float) for x in varied[0][1])
-    caption = "" if is_numeric or len(lines) <= _PLOTTED else f"The first {_PLOTTED}."
+    caption = "" if is_numeric or len(lines) <= _PLOTTED else f"The first {_PLOTTED}, {order}."
     lines = lines[:_PLOTTED] if caption else lines
     cases, panels = [line.entry.case for line in lines if line.entry.case], {}
     if len({(case.model, case.time_unit, case.currency) for case in cases}) == 1:
@@ -140,7 +140,7 @@ def index_files(
         order=order,
         solved=any(line.entry.case for line in done),
         recorded=list(dict.fromkeys(key for line in done for key in line.recorded)),
-        plot=_plot(done) if len(done) > 1 else {},
+        plot=_plot(done, order) if len(done) > 1 else {},
         shown=_shown,
         link=quote,
     )
