@@ -22,7 +22,7 @@ _SOLUTION = Markup("<details><summary>Worked solution</summary>{}</details>")
 
 
 _ANSI = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
-_WIDE = 6  # columns, from which a report's table is stacked on a phone
+_PHONE = 45  # letters across, counting each column's longest word of heading, and its margins
 
 
 class Page(NamedTuple):
@@ -128,7 +128,8 @@ def _stackable(table: re.Match[str]) -> str:
         re.sub("<[^>]*>", "", x)
         for x in re.findall(r"<th\b[^>]*>(.*?)</th>", head.split("</tr>")[0], re.S)
     ]
-    if len(names) < _WIDE or not body or re.search("(col|row)span", table[0]):
+    width = sum(max(5, *map(len, name.split()), 0) + 2 for name in names)
+    if width <= _PHONE or not body or re.search("(col|row)span", table[0]):
         return table[0]
     labels = cycle(name.replace('"', "&quot;") for name in names)
     body = re.sub(r"<t[dh]\b", lambda tag: f'{tag[0]} data-label="{next(labels)}"', body)
