@@ -31,9 +31,9 @@ def other_age(case: Case, planned: float, cost: float, best: float, least: float
 def _beyond(case: Case, fit: "LifetimeFit", reached: float) -> Iterator[str]:
     if reached <= fit.oldest:
         return
-    seen = f"No unit has passed {span(case, fit.oldest)}"
+    seen = f"No unit has passed {span(case, fit.oldest, 4)}"
     if reached < float("inf"):
-        yield f"{seen}, but this plan runs one to {span(case, reached, 3)}: it is an extrapolation."
+        yield f"{seen}, but this plan runs one to {span(case, reached)}: it is an extrapolation."
     elif (left := float(fit.life.sf(fit.oldest))) > 0.2:
         yield f"{seen}, which {left:.0%} should outlive. Wear-out may set in later."
 

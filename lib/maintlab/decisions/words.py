@@ -22,7 +22,7 @@ def change(case: Case, share: float, worse: str = "costs {} more") -> str:
 
 def amount(case: Case, value: float, digits: int = 5) -> str:
     """A computed number. One that rests on a fit to records does not merit over three digits."""
-    return number(value, min(digits, 3) if case.fits else digits)
+    return number(float(f"{value:.3g}"), 3) if case.fits else number(value, digits)
 
 
 def bounded(rivals: str, bound: float, cost: float) -> str:
