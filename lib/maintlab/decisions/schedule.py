@@ -92,9 +92,10 @@ class ScheduleResult(Result):
         price, rows = dict(zip(case.system.names, case.system.costs, strict=True)), []
         for stop, actions in groupby(self.actions, lambda action: action.time):
             names = [action.component for action in actions]
-            cost = money(case, sum(price[name] for name in names))
+            cost = number(sum(price[name] for name in names), 5)
             rows.append([in_full(stop), cost, "; ".join(sorted(names, key=list(price).index))])
-        return [[f"Stop at{unit}", "Cost", "Renew"], *rows]
+        currency = f" ({case.currency})" if case.currency else ""
+        return [[f"Stop at{unit}", f"Cost{currency}", "Renew"], *rows]
 
     def advice(self) -> list[Part]:
         case, system = self.case, self.case.system
