@@ -17,6 +17,7 @@ from maintlab.lifetimes import (
     Uniform,
     Weibull,
 )
+from maintlab.models.replacement.weibull_series import failed_time_by_series
 from maintlab.numerics import FloatArray, floats, tanh_sinh
 
 
@@ -131,6 +132,9 @@ def failed_time(
         lost = failed - np.exp(-life.shape * np.log1p(tilt)) * tilted
         np.divide(lost, rate, out=time, where=keeps_digits)
         left &= ~keeps_digits
+    if isinstance(life, Weibull) and rate.all() and not np.any(life.location):
+        time = failed_time_by_series(life, rate, age, hazard, 1e-5 if rough else 1e-16)
+        left = np.isnan(time)
     if left.any():
         tolerance = np.inf if rough else 1e-7
         with np.errstate(invalid="ignore"):
