@@ -12,7 +12,7 @@ from maintlab import InputError, fit_lifetime
 from maintlab.cases.loader import Loader
 from maintlab.cases.rows import read_components
 from maintlab.cases.schedule import ScheduleCase
-from maintlab.cases.sweep import sweep_entries
+from maintlab.cases.sweep import Sweep
 from maintlab.fitting.log_table import log_times
 from maintlab.fitting.reading import read_records
 from maintlab.tables.files import TableOptions
@@ -117,7 +117,8 @@ def read_times(path, **options):
 
 
 def read_sweep(path, **options):
-    entries = sweep_entries(Loader(AGE, TableOptions(**options)), path)[0]
+    sweep = Sweep(Loader(AGE, TableOptions(**options)), path)
+    entries = map(sweep.entry, sweep.rows)
     return [(entry.name, entry.error or entry.case.system) for entry in entries]
 
 
