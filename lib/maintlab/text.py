@@ -3,9 +3,12 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
-from itertools import zip_longest
+from itertools import chain, zip_longest
+
+_FORMULA = re.compile(r"[\t\r]|\s*[=+@-]")
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -57,20 +60,19 @@ def html_table(rows: Sequence[Sequence[str]], caption: str = "") -> str:
     )
 
 
-def _inert(cell: object) -> object:
+def _inert(cells: Iterable[object]) -> list[object]:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    if not isinstance(cell, str):
-        return cell
-    risky = cell.lstrip()[:1] in ("=", "+", "-", "@") or cell[:1] in ("\t", "\r")
-    return "'" + cell if risky else cell
+    return [
+        "'" + cell if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in cells
+    ]
 
 
 def csv_text(rows: Iterable[Mapping[str, object]]) -> str:
     """A CSV with every key that any row has. Missing values are empty cells."""
     rows, buffer = list(rows), io.StringIO()
     widest_first = sorted(rows, key=len, reverse=True)  # a failed row has few keys
-    columns = list(dict.fromkeys(key for row in widest_first for key in row))
+    columns = list(dict.fromkeys(chain.from_iterable(widest_first)))
     writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(map(_inert, columns))
-    writer.writerows([_inert(row.get(key)) for key in columns] for row in rows)
+    writer.writerow(_inert(columns))
+    writer.writerows(_inert(map(row.get, columns)) for row in rows)
     return buffer.getvalue()

@@ -75,11 +75,11 @@ def cell_errors(table: Table) -> dict[int, str]:
     """By row, a cell that holds a spreadsheet's error."""
     errors: dict[int, str] = {}
     for name, cells in table.columns.items():
-        texts = [cell for cell in set(cells) if isinstance(cell, str)]
+        texts = [cell for cell in cells if isinstance(cell, str)]
         spoilt: dict[str, str] = {
             cell: f"{name}: {cell}" for cell in texts if isinstance(cell, Unreadable)
         }
-        saved = (cell for cell in texts if ERROR_TEXT.fullmatch(cell))
+        saved = filter(ERROR_TEXT.fullmatch, texts)
         spoilt |= {cell: f"{name} holds the error {cell}; correct it" for cell in saved}
         if spoilt:
             pairs = zip(table.rows, cells, strict=True)

@@ -1,5 +1,6 @@
 """The `maintlab` command line. Exit status: 0 done, 1 a check or a case failed, 2 bad input."""
 
+import gc
 import os
 import sys
 from argparse import ArgumentParser
@@ -124,6 +125,7 @@ def main() -> int:
     if "run" not in arguments:
         parser.print_help(sys.stderr)
         return 2
+    gc.set_threshold(100_000)  # a long table is many small objects, and none of them garbage
     # HiGHS prints from C, which would break JSON, so only Python keeps the real standard output.
     encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
     sys.stdout = os.fdopen(os.dup(1), "w", encoding=encoding, errors="replace")
