@@ -62,9 +62,10 @@ def sweep(folder: Path) -> None:
     subprocess.run(["tar", "x", "-C", folder], input=archive, check=True)
     rows, keys = _sweep(folder, 100_000), Loader(FLEET).keys
     released = ["env", f"PYTHONPATH={folder / 'lib'}", sys.executable, "-m", "maintlab"]
-    theirs = command([*released, "solve", FLEET, "--sweep", rows])[0]
     case = _case(folder, {"model": "replacement", "life": keys["life"], "costs": keys["costs"]})
-    ours = command([*MAINTLAB, "solve", case, "--sweep", rows])[0]
+    lines = [*MAINTLAB, "solve", case], [*released, "solve", FLEET]
+    rounds = [[command([*line, "--sweep", rows])[0] for line in lines] for _ in range(3)]
+    ours, theirs = np.min(rounds, axis=0)
     ratio("`solve --sweep`, 100,000 replacement rows", ours, "maintlab 0.1.0", theirs)
 
 
