@@ -195,7 +195,7 @@ def papers(folder: Path) -> None:
     cases["bai_jia_cheng, up to 372"] = cases["bai_jia_cheng"] | {"max_replacement_interval": 372}
     for number in 1, 2, 3:
         name = f"wang_lin_{number}"
-        cases[f"{name}, periodic"] = cases[name] | {"method": "periodic"}
+        cases[f"{name}, periodic"] = cases[name] | {"method": "periodic", "time_limit": 600}
     _solved(folder, cases)
     seconds, peak = _watched([*MAINTLAB, "reproduce", "--out", folder / "study"], children=True)
     row("`maintlab reproduce`, its largest kernel", duration(seconds), f"{peak:.0f} MB", "", "", "")
