@@ -5,7 +5,7 @@ findings:
   - "The method does beat the periodic plans that it was run against: 110, 35 and 295 against 200, 105 and 380."
   - That baseline is weak. The best periodic plans cost 100, 20 and 170, and beat the method in every case.
   - The best non-periodic plans cost 85 and 20, both proven, and at most 160. So dropping periodicity gains 15% at most.
-  - Two printed decisions depart from the paper's own rule, and we could not reproduce eight of its index values. We recovered its block diagrams without seeing them.
+  - Two printed decisions depart from the paper's own rule. We could not reproduce eight of its index values, nor the plans from its genetic algorithm, whose settings are not stated. We recovered its block diagrams without seeing them.
 parameters: {missions: [50, 50, 25], floors: [0.9, 0.9, 0.6], time_step: 0.05}
 # Table 1: [Weibull shape β, rate η, maintenance cost]
 kinds:
