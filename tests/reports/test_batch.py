@@ -323,6 +323,7 @@ def test_losing_the_cluster_ends_the_run_with_its_cause(tmp_path, cluster, lost,
         processes[position].send_signal(how)
     errors = batch.communicate(timeout=90)[1]
     assert batch.returncode == 1 and cause in errors and "Traceback" not in errors
+    assert "distributed." not in errors  # Dask's own log
     rows = summary(tmp_path / "out")
     assert {row["status"] for row in rows} == {"ok", "not run"} and cause in rows[-1]["error"]
 

@@ -25,7 +25,9 @@ def _connected(address: str) -> Any:
         raise InputError(
             '--scheduler needs Dask: in maintlab\'s folder, run pip install ".[cluster]"'
         ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # the cause is told once, below
+    # We tell the cause once. Dask gives its client a level of its own, apart from the parent's.
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         return distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError):
