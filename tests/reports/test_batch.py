@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 
 from maintlab import solve
 from maintlab.reports.names import file_stems
+from maintlab.runner.cluster import ClusterLost, on_cluster
 from tests.helpers import (
     AGE,
     EXAMPLES,
@@ -326,6 +327,19 @@ def test_losing_the_cluster_ends_the_run_with_its_cause(tmp_path, cluster, lost,
     assert "distributed." not in errors  # Dask's own log
     rows = summary(tmp_path / "out")
     assert {row["status"] for row in rows} == {"ok", "not run"} and cause in rows[-1]["error"]
+
+
+@pytest.mark.slow
+def test_a_scheduler_lost_while_a_job_is_prepared_is_named_as_the_cause(cluster):
+    address, (scheduler, *_) = cluster
+
+    def slow_jobs():
+        scheduler.kill()
+        time.sleep(13)  # the client tries to reconnect for 10 s, then closes
+        yield "first", None
+
+    with pytest.raises(ClusterLost, match="scheduler"):
+        list(on_cluster(slow_jobs(), address))
 
 
 def test_an_export_gives_a_report_and_a_due_list_for_each_kind(tmp_path):

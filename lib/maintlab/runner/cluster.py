@@ -42,6 +42,14 @@ def _threads(client: Any, address: str) -> int:
         raise ClusterLost(f"the Dask scheduler at {address} stopped answering") from None
 
 
+def _submit(client: Any, job: Job, address: str) -> Any:
+    try:
+        return client.submit(run_job, job, pure=False)
+    except Exception:
+        _threads(client, address)  # raises if the scheduler went while the job was being prepared
+        raise
+
+
 def _outcome(future: Any, address: str) -> Outcome:
     """A future that Dask has cancelled has no result: that is how it reports a lost scheduler."""
     if future.status == "error":
@@ -65,7 +73,7 @@ def _run(
         elif time.monotonic() > last_seen + _PATIENCE:
             raise ClusterLost(f"the Dask cluster at {address} lost its last worker")
         for key, job in islice(jobs, max(2 * max(threads, 1) - len(running), 0)):
-            running[client.submit(run_job, job, pure=False)] = key
+            running[_submit(client, job, address)] = key
         if not running:
             return
         # A "lost" future is one whose result went with its worker, and which is being redone.
