@@ -10,7 +10,8 @@ from maintlab.models.replacement import outlook
 from maintlab.models.replacement.part import Part, failed_time, take
 from maintlab.models.replacement.policy import POLICIES, optimise
 from maintlab.simulation.estimate import Estimate
-from maintlab.simulation.replacement import simulate, simulate_fleet
+from maintlab.simulation.replacement import simulate
+from tests.models.simulated import simulate_fleet
 
 LIVES = [
     Weibull(2.5, 10),
