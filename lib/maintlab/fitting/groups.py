@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TypeAlias, cast
 from maintlab.fitting.lifetime import LifetimeFit, fit_lives
 from maintlab.numerics import Progress, silent
 from maintlab.records.lives import Lives
-from maintlab.records.log_table import Inspections
+from maintlab.records.log import Inspections
 from maintlab.records.options import Reading
 from maintlab.records.reading import Interpreter
 from maintlab.tables.table import Table

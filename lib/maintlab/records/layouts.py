@@ -12,7 +12,8 @@ from maintlab.records.columns import some
 from maintlab.records.declaration import FAILURES, LAYOUTS, Declaration, Meaning
 from maintlab.records.history import read_history
 from maintlab.records.lives import InService, Lives, Records
-from maintlab.records.log_table import Inspections, read_log
+from maintlab.records.log import Inspections
+from maintlab.records.log_table import read_log
 from maintlab.tables.cells import as_text
 from maintlab.tables.dates import date_text, is_serial
 from maintlab.tables.table import Table

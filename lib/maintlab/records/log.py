@@ -66,3 +66,15 @@ class Log:
     def intervals(self) -> FloatArray:
         """The length of each interval that ended in a logged inspection."""
         return floats((self.edges[:, 4] - self.edges[:, 0])[self.seen[:, FOUND]])
+
+
+@dataclass(frozen=True, eq=False)
+class Inspections:
+    """The `log` in a table, and how it was read. The other fields are as those of `Lives`."""
+
+    log: Log
+    time_unit: str | None
+    notes: tuple[str, ...]
+    columns: dict[str, str]
+    warnings: tuple[str, ...] = ()
+    headers: tuple[str, ...] = ()

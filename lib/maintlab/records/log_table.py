@@ -1,7 +1,7 @@
 """A table of inspections and failures, as the input of a fit."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,22 +9,10 @@ from maintlab.numerics import FloatArray
 from maintlab.records import vocabulary as known
 from maintlab.records.cells import Cells
 from maintlab.records.declaration import Meaning
-from maintlab.records.log import Log
+from maintlab.records.log import Inspections, Log
 from maintlab.tables.cells import is_number
 from maintlab.text import count
 from maintlab.validation import InputError
-
-
-@dataclass(frozen=True, eq=False)
-class Inspections:
-    """The `log` in a table, and how it was read. The other fields are as those of `Lives`."""
-
-    log: Log
-    time_unit: str | None
-    notes: tuple[str, ...]
-    columns: dict[str, str]
-    warnings: tuple[str, ...] = ()
-    headers: tuple[str, ...] = ()
 
 
 def log_times(cells: Cells) -> tuple[FloatArray, str | None]:

@@ -11,7 +11,7 @@ from maintlab.records.columns import Column, encode_text, find
 from maintlab.records.declaration import Declaration
 from maintlab.records.layouts import read
 from maintlab.records.lives import Lives
-from maintlab.records.log_table import Inspections
+from maintlab.records.log import Inspections
 from maintlab.records.options import Reading
 from maintlab.records.proposal import propose
 from maintlab.records.questions import MOST_ANSWERS, Answer, Question, in_words
