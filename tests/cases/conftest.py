@@ -2,11 +2,9 @@ import json
 
 import pytest
 
-from tests.reports.conftest import run_here, warm_kernel  # noqa: F401
-
 
 @pytest.fixture
-def solve_here(run_here):  # noqa: F811
+def solve_here(run_here):
     """What `maintlab solve --json` prints, with the command in this process."""
 
     def refuse(constant):
