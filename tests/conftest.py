@@ -7,7 +7,7 @@ from hypothesis import settings
 from jupyter_core.utils import ensure_event_loop
 
 from maintlab.cli import parser
-from maintlab.reports import batch
+from maintlab.reports import batch, study
 from maintlab.runner import kernel
 from maintlab.runner.jobs import run_job
 
@@ -51,5 +51,6 @@ def run_here(warm_kernel, monkeypatch, capsys):
         return done
 
     monkeypatch.setattr(batch, "run_jobs", in_turn)
+    monkeypatch.setattr(study, "run_jobs", in_turn)
     monkeypatch.setattr(parser, "_prepare_process", lambda: None)
     return run

@@ -92,8 +92,12 @@ def run(*arguments, status=0, **options):
     return done
 
 
-def run_json(*arguments, **options):
+def strict_json(text):
     def refuse(constant):
         raise AssertionError(f"{constant} is not strict JSON")
 
-    return json.loads(run(*arguments, "--json", **options).stdout, parse_constant=refuse)
+    return json.loads(text, parse_constant=refuse)
+
+
+def run_json(*arguments, **options):
+    return strict_json(run(*arguments, "--json", **options).stdout)

@@ -13,10 +13,11 @@ from tests.helpers import ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+START_KERNELS = "report", "reproduce"  # these share the tests' kernel; others get a process each
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_page(page, tmp_path, monkeypatch):
+def test_page(page, tmp_path, monkeypatch, run_here):
     text = page.read_text(encoding="utf-8")
     for link in re.findall(r"\]\(([^)#]+)", re.sub("`!.*?`", "", text)):
         assert (page.parent / link).exists()
@@ -29,7 +30,9 @@ def test_page(page, tmp_path, monkeypatch):
             for command, shown in re.findall(
                 r"^\$ maintlab (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE
             ):
-                printed = run(*shlex.split(command, comments=True)).stdout.replace(os.sep, "/")
+                words = shlex.split(command, comments=True)
+                done = (run_here if words[0] in START_KERNELS else run)(*words)
+                printed = done.stdout.replace(os.sep, "/")
                 assert not shown or doctest.OutputChecker().check_output(shown, printed, FLAGS), (
                     printed
                 )

@@ -5,7 +5,7 @@ import json
 import pytest
 from ruamel.yaml import YAML
 
-from tests.helpers import run_json
+from tests.helpers import strict_json
 from tests.release import RELEASES, in_releases, label
 
 # The arguments that gave each result, by the table that names it.
@@ -38,16 +38,21 @@ def released(release, name):
     return json.loads((release / "results" / f"{name.replace('/', '_')}.json").read_bytes())
 
 
-def now(release, *arguments):
-    """Today's result. One run serves all the releases whose input files say the same."""
-    folder = release / "examples"
-    files = [folder / name for name in arguments if (folder / name).is_file()]
-    cases = [YAML(typ="safe").load(path) for path in files if path.suffix == ".yaml"]
-    tables = [p for p in sorted(folder.rglob("*.csv")) if p in files or p.name in str(cases)]
-    key = arguments, str(cases), *(path.read_bytes() for path in tables)
-    if key not in _SOLVED:
-        _SOLVED[key] = run_json(*arguments, cwd=folder)
-    return _SOLVED[key]
+@pytest.fixture
+def now(run_here, monkeypatch):
+    """Gives today's result. One run serves all the releases whose input files say the same."""
+
+    def result(release, *arguments):
+        monkeypatch.chdir(folder := release / "examples")
+        files = [folder / name for name in arguments if (folder / name).is_file()]
+        cases = [YAML(typ="safe").load(path) for path in files if path.suffix == ".yaml"]
+        tables = [p for p in sorted(folder.rglob("*.csv")) if p in files or p.name in str(cases)]
+        key = arguments, str(cases), *(path.read_bytes() for path in tables)
+        if key not in _SOLVED:
+            _SOLVED[key] = strict_json(run_here(*arguments, "--json").stdout)
+        return _SOLVED[key]
+
+    return result
 
 
 def assert_keys_kept(old, new):
@@ -85,14 +90,14 @@ def assert_no_dearer(release, old, new):
 
 
 @pytest.mark.parametrize("case", in_releases("examples/**/*.yaml"), ids=label)
-def test_a_case(case):
+def test_a_case(case, now):
     release = next(each for each in RELEASES if case.is_relative_to(each))
     name = case.relative_to(release / "examples").as_posix()
     assert_no_dearer(release, released(release, name), now(release, "solve", name))
 
 
 @each(SWEEPS)
-def test_a_sweep(release, name):
+def test_a_sweep(release, name, now):
     rows = now(release, "solve", *SWEEPS[name], "--sweep", name)
     for old, new in zip(released(release, name), rows, strict=True):
         assert new["name"] == old["name"]
@@ -100,7 +105,7 @@ def test_a_sweep(release, name):
 
 
 @each(FITS)
-def test_a_fit(release, name):
+def test_a_fit(release, name, now):
     old, new = released(release, name), now(release, "fit", name, *FITS[name])
     assert_keys_kept(old, new)
     assert new["failures"] == old["failures"]

@@ -7,7 +7,6 @@ from pathlib import Path
 import pytest
 
 from maintlab import __version__
-from tests.helpers import run
 from tests.release import RELEASES, label
 
 SECOND_CASE = {"v0_1_0": "inspection.yaml", "v0_2_0": "replacement.yaml"}
@@ -24,9 +23,9 @@ def folder(release, tmp_path):
 
 
 @pytest.fixture
-def report(release, folder):
+def report(release, folder, run_here):
     cases = [release / "examples" / name for name in ("bearings.yaml", SECOND_CASE[release.name])]
-    return lambda **options: run("report", *cases, "--out", folder, "--workers", 1, **options)
+    return lambda **options: run_here("report", *cases, "--out", folder, **options)
 
 
 def test_stale_reports_are_redone_once(report, folder):
