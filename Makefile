@@ -14,6 +14,7 @@ test: $(READY)  ## Unit tests, the docs' examples, and nbval on every notebook
 
 test-slow: $(READY)  ## Proofs, coverage studies and large cases
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 -m slow tests
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile notebooks/papers
 
 test-browser: $(READY)  ## The lessons' sliders in JupyterLab; needs Chromium on the PATH
 	$(BIN)/python -m pip install --quiet -c requirements.txt -e ".[browser]"

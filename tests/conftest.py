@@ -1,3 +1,4 @@
+import gc
 import sys
 from subprocess import CompletedProcess
 
@@ -19,11 +20,15 @@ matplotlib.use("agg")  # on a desktop, and always on Windows, pyplot would make 
 ensure_event_loop(prefer_selector_loop=True)
 
 # The files that take longest run first, so that neither core is left waiting at the end.
-LONGEST = "tests/study", "tests/test_docs", "tests/release", "tests/reports", "notebooks/papers"
+LONGEST = "tests/study", "tests/test_docs", "tests/release", "tests/reports"
 
 
 def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: not item.nodeid.startswith(LONGEST))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection of garbage would go through all the libraries
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,4 @@
-"""The whole study is built once. Its files, scorecard, figures and prose are then checked."""
+"""The whole study is built once. Its files, outputs, scores, figures and prose are then checked."""
 
 import csv
 import json
@@ -13,6 +13,7 @@ from pathlib import Path
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell
+from nbval.plugin import IPyNbFile, coalesce_streams
 
 from maintlab import bundle
 from maintlab.cli.init import init
@@ -100,6 +101,37 @@ def test_the_whole_study_is_written(out, rows):
             assert (page.parent / link).exists()
 
 
+def nbval_faults(paper, ran, request):
+    """How the outputs of the cells that `ran` differ from the stored ones, in nbval's words."""
+    stored = IPyNbFile.from_parent(request.session, path=notebook_of(paper))
+    stored.setup_sanitize_files()
+    faults = []
+    for item in stored.collect():
+        new, old = (coalesce_streams(cell.outputs) for cell in (ran[item.cell.id], item.cell))
+        if not item.compare_outputs(new, old):
+            faults.append("\n".join([item.name, *item.comparison_traceback]))
+    return faults
+
+
+def cells_run(out, paper):
+    return {cell.id: cell for cell in nbformat.read(out / f"{paper}.ipynb", 4).cells}
+
+
+@pytest.mark.parametrize("paper", SIZES)
+def test_nbval_finds_the_stored_outputs_in_the_studys_run(paper, out, request):
+    faults = nbval_faults(paper, cells_run(out, paper), request)
+    assert not faults, "\n".join(faults)
+
+
+@pytest.mark.parametrize("kind", ["text/plain", "text/html"])
+def test_nbval_finds_a_changed_digit_in_the_studys_run(kind, out, request):
+    ran = cells_run(out, "wang")
+    (table,) = (cell for cell in ran.values() if "study.table(1," in cell.source)
+    shown = table.outputs[-1].data
+    shown[kind] = shown[kind].replace("1", "2", 1)
+    assert len(nbval_faults("wang", ran, request)) == 1
+
+
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 def test_a_lessons_outputs_make_an_offline_page(path):
     _, html = notebook_page(nbformat.read(path, 4), Page("shown", True, "", "", path.parent, []))
@@ -149,7 +181,8 @@ def test_plain_nbval_fails_a_curve_that_is_one_percent_off(tmp_path):
     notebook.cells = [*cells, skew, nbformat.from_dict(cells[-1] | {"id": "again"})]
     nbformat.write(notebook, tmp_path / "skewed.ipynb")
     command = [sys.executable, "-m", "pytest", "-q", "--nbval", "--nbval-current-env"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True)
+    quick_start = {"PYTHONPATH": str(ROOT), "PYTEST_PLUGINS": "tests.early"}
+    done = subprocess.run(command, cwd=tmp_path, env=os.environ | quick_start, capture_output=True)
     assert b"1 failed, 5 passed" in done.stdout and b"FAILED skewed.ipynb::Cell 5" in done.stdout
 
 
