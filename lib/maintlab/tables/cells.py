@@ -38,14 +38,6 @@ def column_letters(number: int) -> str:
     return (column_letters(higher - 1) if higher else "") + chr(ord("A") + last)
 
 
-def column_number(letters: str) -> int:
-    """The inverse of `column_letters`."""
-    number = 0
-    for letter in letters:
-        number = 26 * number + ord(letter) - ord("A") + 1
-    return number - 1
-
-
 def is_blank(cell: object) -> bool:
     """Whether a cell is empty."""
     return isinstance(cell, str) and not cell.strip()

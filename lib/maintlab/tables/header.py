@@ -49,6 +49,15 @@ class Layout:
         """Whether a sheet with these columns is the one meant, beside sheets without them."""
         return not set(self.sure).isdisjoint(map(heading, names))
 
+    def no_header(self) -> str:
+        """What is wrong with a file in which none is found."""
+        if not self.mark:
+            return f"has no table of numbers or dates in its first {WITHIN} rows"
+        return (
+            f"no column is named {self.mark} in the first {WITHIN} rows; "
+            "add a header row with that name"
+        )
+
     def kept(self, names: Sequence[str]) -> dict[str, int]:
         """The position of each column to keep."""
         kept: dict[str, int] = {}

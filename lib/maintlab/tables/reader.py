@@ -12,7 +12,7 @@ from typing import Any
 
 from maintlab.tables import margins
 from maintlab.tables.cells import as_text, is_blank
-from maintlab.tables.files import Ambiguous, Encoding, TableOptions, option, read_bytes
+from maintlab.tables.files import Encoding, TableOptions, option, read_bytes
 from maintlab.tables.frames import cells_of
 from maintlab.tables.header import WITHIN, Header, Layout, find_header, label
 from maintlab.tables.table import Table
@@ -22,15 +22,6 @@ MAX_BYTES = 150_000_000
 _BLOCK = 300  # rows; few enough to be gone before Python's collector of garbage looks at them
 _MOST_COPIES = 20_000  # texts; few enough to stay in the processor's cache
 _NO_SEPARATOR = "\x1f"  # for a table of one column, whose commas are inside its numbers
-
-
-def _no_header(layout: Layout) -> str:
-    if not layout.mark:
-        return f"has no table of numbers or dates in its first {WITHIN} rows"
-    return (
-        f"no column is named {layout.mark} in the first {WITHIN} rows; "
-        "add a header row with that name"
-    )
 
 
 def _records(block: list[list[Any]], first: int, width: int, is_text: bool) -> dict[int, list[Any]]:
@@ -114,36 +105,12 @@ def _table(
 
 
 def _from_workbook(content: bytes, layout: Layout, options: TableOptions) -> Table:
-    from maintlab.tables.workbook import Workbook
+    from maintlab.tables.workbook import read_sheet
 
-    book = Workbook(content)
-    if options.sheet and options.sheet not in book.visible + book.hidden:
-        raise InputError(f"has no sheet {options.sheet!r}; {option('sheet', *book.visible)}")
-    sheets = {
-        name: book.sheet(name) for name in ([options.sheet] if options.sheet else book.visible)
-    }
-    headers = {name: find_header(sheet.rows[:WITHIN], layout) for name, sheet in sheets.items()}
-    found = {name: header for name, header in headers.items() if header}
-    if any(header.known for header in found.values()):
-        found = {name: header for name, header in found.items() if header.known}
-    if sum(layout.settles(header.names) for header in found.values()) == 1:
-        found = {name: header for name, header in found.items() if layout.settles(header.names)}
-    hidden = ""
-    if book.hidden and not options.sheet:
-        hidden = f"A hidden sheet is read only when named: {option('sheet', *book.hidden)}."
-    if not found:
-        raise InputError(f"{_no_header(layout)}. {hidden}".rstrip(" ."))
-    if len(found) > 1:
-        raise Ambiguous("several sheets hold such a table", "sheet", *found)
-    ((name, header),) = found.items()
-    was_merged = sheets[name].unmerge(header.first_row)
-    columns, numbers = _columns(sheets[name].rows, header, layout.max_rows, is_text=False)
+    rows, header, notes = read_sheet(content, layout, options.sheet)
+    columns, numbers = _columns(rows, header, layout.max_rows, is_text=False)
     table = _table(header.cells, columns, numbers, layout, options)
-    if was_merged:
-        table.notes.append("A merged cell gives its value to each row that it spans.")
-    if hidden:
-        table.notes.append(f"The sheet {name!r} was read. {hidden}")
-    return replace(table, title=header.title(sheets[name].rows))
+    return replace(table, notes=table.notes + notes, title=header.title(rows))
 
 
 def _from_text(content: bytes, layout: Layout, options: TableOptions) -> Table:
@@ -166,7 +133,7 @@ def _from_text(content: bytes, layout: Layout, options: TableOptions) -> Table:
     try:
         if not headers:
             list(islice(split(lines(), ","), WITHIN))  # in case a quote is the real cause
-            raise InputError(_no_header(layout))
+            raise InputError(layout.no_header())
         delimiter = max(headers, key=lambda each: (headers[each].known, len(headers[each].names)))
         header, rows = headers[delimiter], split(lines(), delimiter)
         columns, numbers = _columns(rows, header, layout.max_rows, is_text=True)

@@ -1,82 +1,97 @@
-"""The rows of a spreadsheet's sheets."""
+"""The sheet of a workbook that holds a table."""
 
 import io
-import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
-from xml.parsers.expat import ExpatError
+from typing import Any, TypeAlias
+from zipfile import BadZipFile, ZipFile
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from maintlab.tables.cells import Unreadable, column_letters
+from maintlab.tables.files import Ambiguous, option
+from maintlab.tables.header import WITHIN, Header, Layout, find_header
 from maintlab.tables.spreadsheet_errors import spoilt_cells
 from maintlab.validation import InputError
 
 MAX_UNPACKED = 300_000_000
-_DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, ExpatError)
+Sheet: TypeAlias = tuple[list[list[Any]], list[Any]]
+"""Its rows from the first, and its merged ranges, each by two corners that count from 0."""
 
 
-@contextmanager
-def _reading() -> Iterator[None]:
+def _put(rows: list[list[Any]], row: int, column: int, value: Any) -> None:
+    """Set a cell, which may lie beyond those that hold something."""
+    rows.extend([] for _ in range(row + 1 - len(rows)))
+    rows[row].extend([""] * (column + 1 - len(rows[row])))
+    rows[row][column] = value
+
+
+def _sheet(content: bytes, book: CalamineWorkbook, name: str) -> Sheet:
+    """The sheet of this name, in which an error is an `Unreadable`."""
+    spoilt = spoilt_cells(content, book.sheet_names.index(name), name)
+    loaded = book.get_sheet_by_name(name)
+    rows = loaded.to_python(skip_empty_area=False)
+    for row, column, held in spoilt:
+        _put(rows, row, column, Unreadable(f"cell {column_letters(column)}{row + 1} holds {held}"))
+    return rows, loaded.merged_cell_ranges or []
+
+
+def _sheets(content: bytes, stated: str | None) -> tuple[dict[str, Sheet], list[str]]:
+    """The `stated` sheet; or else the visible ones, and the names of the others."""
+    members = ZipFile(io.BytesIO(content)).infolist() if content.startswith(b"PK") else []
+    if sum(member.file_size for member in members) > MAX_UNPACKED:
+        raise InputError(f"unpacks to over {MAX_UNPACKED / 1e6:g} MB; save the table as CSV")
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+    visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
+    hidden = [s.name for s in sheets if s.name not in visible]
+    if not stated:
+        return {name: _sheet(content, book, name) for name in visible}, hidden
+    if stated not in visible + hidden:
+        raise InputError(f"has no sheet {stated!r}; {option('sheet', *visible)}")
+    return {stated: _sheet(content, book, stated)}, []
+
+
+def _likeliest(sheets: dict[str, Sheet], layout: Layout) -> dict[str, Header]:
+    """The header of each sheet that could be the one meant."""
+    headers = {name: find_header(rows[:WITHIN], layout) for name, (rows, _) in sheets.items()}
+    found = {name: header for name, header in headers.items() if header}
+    known = {name: header for name, header in found.items() if header.known} or found
+    sure = {name: header for name, header in known.items() if layout.settles(header.names)}
+    return sure if len(sure) == 1 else known
+
+
+def _unmerge(rows: list[list[Any]], merged: list[Any], first_row: int) -> list[str]:
+    """From this row on, repeat a merged cell's value over its range, and note that."""
+    notes = []
+    for (top, left), (bottom, right) in merged:
+        if first_row <= top < len(rows) and left < len(rows[top]):
+            notes = ["A merged cell gives its value to each row that it spans."]
+            for row in range(top, min(bottom + 1, len(rows))):
+                for column in range(left, min(right + 1, len(rows[top]))):
+                    _put(rows, row, column, rows[top][left])
+    return notes
+
+
+def read_sheet(
+    content: bytes, layout: Layout, stated: str | None
+) -> tuple[list[list[Any]], Header, list[str]]:
+    """The rows and the header of the one sheet with such a table, and notes on how it was read."""
     try:
-        yield
+        sheets, hidden = _sheets(content, stated)
     except InputError:
         raise
-    except (*_DAMAGE, SyntaxError, LookupError, ValueError) as error:
+    except (CalamineError, BadZipFile, zlib.error, SyntaxError, LookupError, ValueError) as error:
         raise InputError(
             f"is not a workbook that can be read ({error}); save it as .xlsx or CSV"
         ) from None
-
-
-class Sheet:
-    """A sheet's `rows` from its first, and its merged ranges, each by two corners from 0."""
-
-    def __init__(self, rows: list[list[Any]], merged: list[Any]) -> None:
-        self.rows, self.merged = rows, merged
-
-    def put(self, row: int, column: int, value: Any) -> None:
-        """Set a cell, which may lie beyond those that hold something."""
-        self.rows.extend([] for _ in range(row + 1 - len(self.rows)))
-        self.rows[row].extend([""] * (column + 1 - len(self.rows[row])))
-        self.rows[row][column] = value
-
-    def unmerge(self, first_row: int) -> bool:
-        """From this row on, repeat a merged cell's value over its range. Whether there was one."""
-        found = False
-        for (top, left), (bottom, right) in self.merged:
-            if not first_row <= top < len(self.rows) or left >= len(self.rows[top]):
-                continue
-            value, found = self.rows[top][left], True
-            for row in range(top, min(bottom + 1, len(self.rows))):
-                for column in range(left, min(right + 1, len(self.rows[top]))):
-                    self.put(row, column, value)
-        return found
-
-
-class Workbook:
-    """The names of a workbook's `visible` and `hidden` sheets, each loaded when it is asked for."""
-
-    def __init__(self, content: bytes) -> None:
-        self._content = content
-        with _reading():
-            if content.startswith(b"PK"):
-                members = zipfile.ZipFile(io.BytesIO(content)).infolist()
-                if sum(member.file_size for member in members) > MAX_UNPACKED:
-                    raise InputError(
-                        f"unpacks to over {MAX_UNPACKED / 1e6:g} MB; save the table as CSV"
-                    )
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-        self.visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
-        self.hidden = [s.name for s in sheets if s.name not in self.visible]
-
-    def sheet(self, name: str) -> Sheet:
-        """The sheet of this name, in which an error is an `Unreadable`."""
-        with _reading():
-            spoilt = spoilt_cells(self._content, self._book.sheet_names.index(name), name)
-            loaded = self._book.get_sheet_by_name(name)
-            sheet = Sheet(loaded.to_python(skip_empty_area=False), loaded.merged_cell_ranges or [])
-        for (row, column), cell in spoilt.items():
-            sheet.put(row, column, cell)
-        return sheet
+    hint = f"A hidden sheet is read only when named: {option('sheet', *hidden)}." if hidden else ""
+    if not (found := _likeliest(sheets, layout)):
+        raise InputError(f"{layout.no_header()}. {hint}".rstrip(" ."))
+    if len(found) > 1:
+        raise Ambiguous("several sheets hold such a table", "sheet", *found)
+    ((name, header),) = found.items()
+    rows, merged = sheets[name]
+    notes = _unmerge(rows, merged, header.first_row)
+    if hidden:
+        notes.append(f"The sheet {name!r} was read. {hint}")
+    return rows, header, notes
