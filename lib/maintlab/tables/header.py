@@ -1,11 +1,9 @@
 """Which row of a table is its header, and what its columns are called."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice
 from typing import Any, NamedTuple
 
 from maintlab.tables.cells import HALF_WIDTH, as_text, column_letters, is_blank, is_date, is_number
@@ -77,12 +75,9 @@ class Header(NamedTuple):
 
     names: list[str]
     cells: Sequence[Any]
-    known: int
-    first_row: int
-
-    def title(self, rows: Iterable[Sequence[Any]]) -> list[Any]:
-        """The cells above it, among the table's `rows`."""
-        return [cell for row in islice(rows, max(self.first_row - 1, 0)) for cell in row]
+    known: int = 0
+    first_row: int = 0
+    above: Sequence[Sequence[Any]] = ()  # the rows of any title
 
 
 def _has_data(row: Sequence[Any]) -> bool:
@@ -93,13 +88,11 @@ def _filled(row: Sequence[Any]) -> int:
     return sum(not is_blank(cell) for cell in row)
 
 
-def _count_known(names: Sequence[str], layout: Layout) -> int:
-    known = 0
-    for name in filter(None, names):
-        with suppress(InputError):  # a misspelt key is refused later, and counts for now
-            known -= not layout.known(name)
-        known += 1
-    return known
+def _is_known(name: str, layout: Layout) -> bool:
+    try:
+        return bool(name) and layout.known(name)
+    except InputError:  # a misspelt key is refused later, and counts for now
+        return True
 
 
 def _is_record(row: Sequence[Any], top: Sequence[Sequence[Any]], layout: Layout) -> bool:
@@ -111,28 +104,24 @@ def _is_record(row: Sequence[Any], top: Sequence[Sequence[Any]], layout: Layout)
 
 
 def _by_position(top: Sequence[Sequence[Any]]) -> Header | None:
-    """The words just above the longest run of rows with numbers; or no names, if there are none."""
-    runs: list[list[int]] = [[]]
-    above: list[int | None] = [None]
+    """The words just above the first long run of rows with numbers; or no names, if it has none."""
+    runs: dict[int, list[Sequence[Any]]] = {}  # by the position of the words above each
+    words = -1
     for position, row in enumerate(top):
+        may_be_units = words >= 0 and words not in runs and _filled(row) > 1
         if _has_data(row):
-            runs[-1].append(position)
-        elif _filled(row):
-            is_units = not runs[-1] and are_units(row) and _filled(row) > 1
-            if not is_units or above[-1] is None:
-                runs.append([])
-                above.append(position)
-    longest = max(map(len, runs))
-    if not longest:
+            runs.setdefault(words, []).append(row)
+        elif _filled(row) and not (may_be_units and are_units(row)):
+            words = position
+    if not runs:
         return None
     # A cell such as "missing" splits the records in two. The header is above the first part.
-    chosen = next(i for i, run in enumerate(runs) if len(run) > 2 or len(run) == longest)
-    if all(_filled(row) < 2 for row in top):
-        chosen = next(i for i, run in enumerate(runs) if run)
-    if (header := above[chosen]) is None:
-        blanks = [""] * max(len(top[position]) for position in runs[chosen])
-        return Header(blanks, blanks, 0, 0)
-    return Header(list(map(label, top[header])), top[header], 0, header + 1)
+    long_enough = min(3, max(map(len, runs.values()))) if max(map(_filled, top)) > 1 else 1
+    words = next(position for position, run in runs.items() if len(run) >= long_enough)
+    if words < 0:
+        blanks = [""] * max(map(len, runs[words]))
+        return Header(blanks, blanks)
+    return Header(list(map(label, top[words])), top[words], 0, words + 1, top[:words])
 
 
 def find_header(top: Sequence[Sequence[Any]], layout: Layout) -> Header | None:
@@ -140,20 +129,21 @@ def find_header(top: Sequence[Sequence[Any]], layout: Layout) -> Header | None:
     headers = []
     for position, row in enumerate(top):
         names = list(map(layout.name, row))
-        if layout.mark and layout.mark not in names:
-            continue
-        known = _count_known(names, layout)
-        if layout.mark or (known > _has_data(row) and not _is_record(row, top, layout)):
-            headers.append(Header(names, row, known, position + 1))
-
-    def likeness(header: Header) -> tuple[bool | int, ...]:
-        in_words = not _has_data(header.names)
-        if layout.mark:
-            return header.known, in_words
-        return in_words, header.known, _filled(header.names)
-
-    named = max(headers, key=likeness, default=None)
-    if layout.mark or (named and (named.known > 1 or layout.settles(named.names))):
+        if not layout.mark or layout.mark in names:
+            known = sum(_is_known(name, layout) for name in names)
+            headers.append(Header(names, row, known, position + 1, top[:position]))
+    if layout.mark:
+        return max(headers, key=lambda h: (h.known, not _has_data(h.names)), default=None)
+    named = max(
+        (
+            h
+            for h in headers
+            if h.known > _has_data(h.cells) and not _is_record(h.cells, top, layout)
+        ),
+        key=lambda h: (not _has_data(h.names), h.known, _filled(h.names)),
+        default=None,
+    )
+    if named and (named.known > 1 or layout.settles(named.names)):
         return named
     placed = _by_position(top)
     return named if not placed or (named and named.names == placed.names) else placed

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -71,18 +71,22 @@ def _columns(
 
 
 def _table(
-    header: Sequence[Any],
+    header: Header,
     columns: list[list[Any]],
     numbers: list[int],
     layout: Layout,
     options: TableOptions,
 ) -> Table:
     """The kept columns, without any row of units or of totals."""
-    names = list(map(layout.name, header))
-    kept = layout.kept(names)
-    ignored = [name for name in names if name and name not in kept]
-    table = Table({name: columns[at] for name, at in kept.items()}, numbers, ignored, options)
-    table.headers = {name: label(header[at]) for name, at in kept.items()}
+    kept = layout.kept(header.names)
+    table = Table(
+        columns={name: columns[at] for name, at in kept.items()},
+        rows=numbers,
+        ignored=[name for name in header.names if name and name not in kept],
+        options=options,
+        headers={name: label(header.cells[at]) for name, at in kept.items()},
+        title=[cell for row in header.above for cell in row],
+    )
 
     def drop(position: int, kind: str) -> None:
         table.notes.append(f"Row {numbers.pop(position)} holds {kind}, and is left out.")
@@ -109,8 +113,8 @@ def _from_workbook(content: bytes, layout: Layout, options: TableOptions) -> Tab
 
     rows, header, notes = read_sheet(content, layout, options.sheet)
     columns, numbers = _columns(rows, header, layout.max_rows, is_text=False)
-    table = _table(header.cells, columns, numbers, layout, options)
-    return replace(table, notes=table.notes + notes, title=header.title(rows))
+    table = _table(header, columns, numbers, layout, options)
+    return replace(table, notes=table.notes + notes)
 
 
 def _from_text(content: bytes, layout: Layout, options: TableOptions) -> Table:
@@ -147,9 +151,8 @@ def _from_text(content: bytes, layout: Layout, options: TableOptions) -> Table:
         ) from None
     fix = f"save it as UTF-8, or {option('encoding', 'NAME')}"
     return replace(
-        _table(header.cells, columns, numbers, layout, options),
+        _table(header, columns, numbers, layout, options),
         delimiter=delimiter,
-        title=header.title(split(lines(), delimiter)),
         encoding_doubt=lambda text: encoding.doubt(text, content, fix),
     )
 
@@ -157,14 +160,14 @@ def _from_text(content: bytes, layout: Layout, options: TableOptions) -> Table:
 def _from_frame(frame: Any, layout: Layout, options: TableOptions) -> Table:
     if indices := [name for name in frame.index.names if name and name not in frame.columns]:
         frame = frame.reset_index(indices)
-    names = list(map(layout.name, frame.columns))
-    if layout.mark and layout.mark not in names:
+    header = Header(list(map(layout.name, frame.columns)), list(frame.columns))
+    if layout.mark and layout.mark not in header.names:
         raise InputError(f"the table has no column named {layout.mark}")
-    read = [cells_of(frame.iloc[:, position]) for position in range(len(names))]
+    read = [cells_of(series) for _, series in frame.items()]
     columns = [cells for cells, _ in read]
-    table = _table(list(frame.columns), columns, list(range(1, len(frame) + 1)), layout, options)
-    table.in_days = [name for name, (_, is_timed) in zip(names, read, strict=True) if is_timed]
-    return table
+    timed = [name for name, (_, is_timed) in zip(header.names, read, strict=True) if is_timed]
+    table = _table(header, columns, list(range(1, len(frame) + 1)), layout, options)
+    return replace(table, in_days=timed)
 
 
 def read_table(source: Any, layout: Layout, options: TableOptions) -> Table:
