@@ -10,14 +10,7 @@ from typing import Any
 import numpy as np
 
 from maintlab.numerics import FloatArray, IntArray
-from maintlab.tables.cells import (
-    ERROR_TEXT,
-    Unreadable,
-    as_text,
-    decimal_mark,
-    is_blank,
-    to_number,
-)
+from maintlab.tables.cells import as_text, decimal_mark, error_in, is_blank, to_number
 from maintlab.tables.dates import date_order, to_days
 from maintlab.tables.files import Ambiguous, TableOptions
 from maintlab.validation import InputError
@@ -63,12 +56,8 @@ class Table:
     def refuse_errors(self, name: str, cells: Iterable[Any]) -> None:
         """Raise if one of these cells of a column is a spreadsheet's error."""
         for cell in cells:
-            if isinstance(cell, Unreadable):
-                raise InputError(f"row {self.row_of(name, cell)}: {name}: {cell}")
-            if isinstance(cell, str) and ERROR_TEXT.fullmatch(cell.strip()):
-                raise InputError(
-                    f"row {self.row_of(name, cell)}: {name} holds the error {cell}; correct it"
-                )
+            if error := error_in(name, cell):
+                raise InputError(f"row {self.row_of(name, cell)}: {error}")
 
     def texts(self, name: str) -> list[str]:
         """A column as text."""
@@ -141,21 +130,14 @@ class Table:
             return plain
         mark, in_hours = self._mark(name, numeric), self.duration_unit(name) == "hours"
 
-        def read(cell: Any) -> float:
+        def read(cell: Any) -> float | None:
             if isinstance(cell, timedelta):
                 return cell / timedelta(hours=1)
             if (value := to_number(cell, mark)) is not None and not (in_hours and value):
                 return value
-            if empty is not None and as_text(cell).lower() in ("", *as_empty):
-                return empty
-            self.refuse_errors(name, [cell])
-            where = f"row {self.row_of(name, cell)}: {name}"
-            if is_blank(cell):
-                raise InputError(f"{where} is empty; fill it in, or delete the row")
-            kind = "a duration" if in_hours else "a number"
-            raise InputError(f"{where} must be {kind} like the others, not {cell!r:.40}")
+            return empty if as_text(cell).lower() in ("", *as_empty) else None
 
-        return self._each(name, read)
+        return self._each(name, read, "a duration" if in_hours else "a number")
 
     def days(self, name: str, dated: Sequence[str], as_empty: Collection[str] = ()) -> FloatArray:
         """A column of dates, as days. The `dated` columns share one order of day and month."""
@@ -163,26 +145,26 @@ class Table:
             cells = chain(*((self.whole or self).columns[other] for other in dated))
             self._settled[key] = date_order(dict.fromkeys(cells), self.options.dates)
 
-        def read(cell: Any) -> float:
-            if as_empty and as_text(cell).lower() in as_empty:
-                return np.nan
-            if (days := to_days(cell, self._settled[key].name)) is not None:
-                return days
-            self.refuse_errors(name, [cell])
-            problem = (
-                "is empty" if is_blank(cell) else f"{cell!r:.40} is not a date like the others"
-            )
-            raise InputError(
-                f"row {self.row_of(name, cell)}: {name} {problem}; write it as 2020-04-23"
-            )
+        def read(cell: Any) -> float | None:
+            is_empty = as_text(cell).lower() in as_empty
+            return np.nan if is_empty else to_days(cell, self._settled[key].name)
 
-        return self._each(name, read)
+        return self._each(name, read, "a date, such as 2020-04-23,")
 
     def date_warnings(self, dated: Sequence[str]) -> tuple[str, ...]:
         """Any doubt about the order in which `days` read these columns."""
         order = self._settled.get(tuple(dated))
         return (order.warning,) if order and order.warning else ()
 
-    def _each(self, name: str, read: Callable[[Any], float]) -> FloatArray:
-        known = {cell: read(cell) for cell in dict.fromkeys(self.columns[name])}
+    def _each(self, name: str, read: Callable[[Any], float | None], kind: str) -> FloatArray:
+        """A column as `read` gives it, which is None for a cell that is not of this `kind`."""
+        known = {}
+        for cell in dict.fromkeys(self.columns[name]):
+            known[cell] = read(cell)
+            if known[cell] is None:
+                self.refuse_errors(name, [cell])
+                where = f"row {self.row_of(name, cell)}: {name}"
+                if is_blank(cell):
+                    raise InputError(f"{where} is empty; fill it in, or delete the row")
+                raise InputError(f"{where} must be {kind} like the others, not {cell!r:.40}")
         return np.fromiter(map(known.__getitem__, self.columns[name]), float, len(self.rows))
