@@ -12,7 +12,8 @@ _SIGNS = HALF_WIDTH | str.maketrans(
 )
 _NUMBER = {
     mark: re.compile(
-        rf"[-+]?(?:[1-9]\d{{0,2}}(?:[{group} ']\d{{2,3}})*[{group} ']\d{{3}}|\d*)"
+        rf"[-+]?(?=[{mark}]?\d)"  # at least one digit, before the mark or after it
+        rf"(?:[1-9]\d{{0,2}}(?:[{group} ']\d{{2,3}})*[{group} ']\d{{3}}|\d*)"
         rf"(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?"
     )
     for mark, group in (".,", ",.")
@@ -78,12 +79,7 @@ def to_number(cell: Any, mark: str = ".") -> float | None:
     scale = 1
     if text.endswith("%"):
         text, scale = text[:-1].rstrip(), 100
-    try:
-        return (
-            float(text.translate(_PLAIN[mark])) / scale if _NUMBER[mark].fullmatch(text) else None
-        )
-    except ValueError:
-        return None
+    return float(text.translate(_PLAIN[mark])) / scale if _NUMBER[mark].fullmatch(text) else None
 
 
 def decimal_mark(cells: Iterable[Any]) -> str | None:

@@ -11,7 +11,7 @@ from maintlab.tables.cells import HALF_WIDTH, as_text
 from maintlab.tables.files import Ambiguous, option
 from maintlab.validation import InputError
 
-_NUMERIC = re.compile(r"(\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\b(.*)")
+_NUMERIC = re.compile(r"(\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\b")
 _WITH_CLOCK = re.compile(r"(.*?\d\.?),?[ T]+(\d\d?:\d\d(?!.*\b\d{4}$).*)")
 _ZONE_BEFORE_OFFSET = re.compile(r"\(?(?:UTC|GMT) ?(?=[-+]\d)|\)$")
 _PLAIN = HALF_WIDTH | str.maketrans("年月日", "-- ")
@@ -34,8 +34,11 @@ def _year(digits: str | int) -> int:
     return year if year > 99 else latest - (latest - year) % 100
 
 
-def _is_past(days: float | None) -> bool:
-    return days is not None and days <= (datetime.now() - _EPOCH) / _DAY + 1
+def _are_past(typed: list[re.Match[str]], order: str) -> bool:
+    """Whether each is a date in this `order`, and no later than tomorrow."""
+    tomorrow = (datetime.now() - _EPOCH) / _DAY + 1
+    read = (to_days(match[0], order) for match in typed)
+    return all(days is not None and days <= tomorrow for days in read)
 
 
 def _year_last(typed: list[re.Match[str]]) -> list[str]:
@@ -49,14 +52,10 @@ def _year_last(typed: list[re.Match[str]]) -> list[str]:
 
 def _year_may_be_first(typed: list[re.Match[str]]) -> bool:
     """Whether all are then past dates, whose years do not range as widely as days of the month."""
-    if not typed or not all(_is_past(to_days(_date_in(each), "year-first")) for each in typed):
+    if not typed or not _are_past(typed, "year-first"):
         return False
     firsts, lasts = ([_year(match[place]) for match in typed] for place in (1, 4))
     return max(firsts) - min(firsts) <= max(max(lasts) - min(lasts), 10)
-
-
-def _date_in(match: re.Match[str]) -> str:
-    return match.string[: match.end(4)]
 
 
 def _half_converted(cells: Collection[Any], typed: list[re.Match[str]]) -> str:
@@ -75,7 +74,7 @@ def _half_converted(cells: Collection[Any], typed: list[re.Match[str]]) -> str:
         return ""
     doubt = (
         f"a spreadsheet seems to have converted some dates and left others, such as "
-        f"{_date_in(typed[0])}, as text; if so, {swappable[0]} has its day and month swapped. "
+        f"{typed[0][0]}, as text; if so, {swappable[0]} has its day and month swapped. "
         "Import the original file again with its dates as text, or retype them all as 2020-04-23"
     )
     by_chance = 0.4 ** len(days) * 0.6 ** len(typed)
@@ -95,22 +94,20 @@ def date_order(cells: Collection[Any], stated: str | None) -> DateOrder:
     if _year_may_be_first(typed):
         if any(int(match[1]) > 31 for match in typed):
             orders = ["year-first"]
-        elif not all(_is_past(to_days(_date_in(match), orders[0])) for match in typed):
+        elif not _are_past(typed, orders[0]):
             orders.insert(0, "year-first")
         elif len(orders) > 1:
             orders.append("year-first")
         else:
             warning = (
-                f"{_date_in(typed[0])} was read as "
-                f"{date_text(to_days(_date_in(typed[0]), orders[0]) or 0)}, but its year could "
+                f"{typed[0][0]} was read as "
+                f"{date_text(to_days(typed[0][0], orders[0]) or 0)}, but its year could "
                 f"come first. To settle it, {option('dates', 'year-first', orders[0])}."
             )
     if len(orders) > 1:
         unclear = next((match for match in typed if int(match[1]) != int(match[3])), typed[0])
         parts = " or the ".join(order.removesuffix("-first") for order in orders)
-        raise Ambiguous(
-            f"{_date_in(unclear)} is ambiguous: the {parts} could be first", "dates", *orders
-        )
+        raise Ambiguous(f"{unclear[0]} is ambiguous: the {parts} could be first", "dates", *orders)
     return DateOrder(orders[0], warning)
 
 
@@ -133,10 +130,10 @@ def _parsed(text: str, default: datetime, year_first: bool = False) -> datetime:
 
 @lru_cache(100_000)
 def _day(text: str, order: str) -> timedelta:
-    if match := _NUMERIC.fullmatch(text):
+    if match := _NUMERIC.match(text):
         places = {"day-first": (4, 3, 1), "month-first": (4, 1, 3), "year-first": (1, 3, 4)}
         year, month, day = match.group(*places[order])
-        text = f"{date(_year(year), int(month), int(day))}{match[5]}"
+        text = f"{date(_year(year), int(month), int(day))}{text[match.end() :]}"
     if re.fullmatch(r"\d{4}-\d\d-\d\d", text):
         return _since_epoch(datetime.fromisoformat(text))
     defaults = datetime(2000, 1, 1), datetime(2004, 5, 5)

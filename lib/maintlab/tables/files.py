@@ -145,11 +145,9 @@ class Encoding:
             raise InputError("is not text; save it as UTF-8 text, or a table as .xlsx")
         # Valid UTF-8 is never an accident, and one option covers all of a case's tables.
         for candidate in [name] if name else ["utf-8", stated] if stated else ["utf-8"]:
-            try:
+            with suppress(UnicodeError):
                 content.decode(candidate)
-            except UnicodeError:
-                continue
-            return cls(candidate)
+                return cls(candidate)
         if name or stated:
             raise InputError(f"is not valid {name or stated} text; save it again as UTF-8")
         return cls("cp1252", guessed=True)

@@ -5,16 +5,14 @@ from typing import Any
 
 import numpy as np
 
-_DAY = timedelta(days=1)
+_DAY = np.timedelta64(1, "D")
 
 
 def _plain(cell: Any) -> Any:
-    if isinstance(cell, np.timedelta64):
-        return float(cell / np.timedelta64(_DAY))
+    if isinstance(cell, timedelta | np.timedelta64):
+        return float(cell / _DAY)
     if isinstance(cell, np.datetime64):
         return cell.astype("datetime64[us]").item()
-    if isinstance(cell, timedelta):
-        return cell / _DAY
     return cell.item() if isinstance(cell, np.generic) else cell
 
 
@@ -32,7 +30,7 @@ def in_days(values: Any) -> tuple[Any, bool]:
     try:
         array = np.asarray(values)
         if array.dtype.kind == "m" or isinstance(array.flat[0], timedelta):
-            return (array.astype("timedelta64[us]") / np.timedelta64(_DAY))[()], True
+            return (array.astype("timedelta64[us]") / _DAY)[()], True
     except (IndexError, TypeError, ValueError):
         pass  # whoever reads them as numbers says what is wrong
     return values, False

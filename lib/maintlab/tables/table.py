@@ -160,11 +160,11 @@ class Table:
         """A column as `read` gives it, which is None for a cell that is not of this `kind`."""
         known = {}
         for cell in dict.fromkeys(self.columns[name]):
-            known[cell] = read(cell)
-            if known[cell] is None:
+            if (value := read(cell)) is None:
                 self.refuse_errors(name, [cell])
                 where = f"row {self.row_of(name, cell)}: {name}"
                 if is_blank(cell):
                     raise InputError(f"{where} is empty; fill it in, or delete the row")
                 raise InputError(f"{where} must be {kind} like the others, not {cell!r:.40}")
+            known[cell] = value
         return np.fromiter(map(known.__getitem__, self.columns[name]), float, len(self.rows))
