@@ -1,6 +1,6 @@
 """A lifetime fitted to records, with its intervals, its rivals and its warnings."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,8 +11,8 @@ import numpy as np
 
 from maintlab.fitting.fit import Fit
 from maintlab.fitting.goodness import misfit, plateau
-from maintlab.fitting.likelihood import Estimate, Likelihood, NoMaximum, exposure, maximise
-from maintlab.fitting.region import Region
+from maintlab.fitting.likelihood import Likelihood, NoMaximum, maximise, scale_expecting
+from maintlab.fitting.region import Candidate
 from maintlab.lifetimes import FITTED, Lifetime, Weibull, fitted_family
 from maintlab.numerics import FloatArray, Progress, floats
 from maintlab.records.lives import InService, Lives, Records
@@ -34,35 +34,19 @@ class Ranged(NamedTuple):
     interval: tuple[float, float]
 
 
-class Candidate(NamedTuple):
-    """One family at its maximum."""
-
-    estimate: Estimate
-    log_likelihood: float
-
-    @classmethod
-    def fitted(
-        cls, family: type[Lifetime], likelihood: Likelihood, shape: float | None = None
-    ) -> "Candidate":
-        """The fit of `family`, or of the Weibull with this `shape`."""
-        estimate = maximise(family, likelihood, shape)
-        return cls(estimate, float(likelihood(estimate.life)))
-
-    @property
-    def aic(self) -> float:
-        """Akaike's criterion."""
-        return 2 * len(self.estimate.covariance) - 2 * self.log_likelihood
-
-    def rank(self) -> tuple[float, int]:
-        """By AIC. Records of only two ages make the families tie, and rounding must not choose."""
-        return round(self.aic, 5), list(FITTED).index(self.estimate.life.dist)
-
-
 def keys_of(life: Lifetime) -> list[dict[str, Any]]:
     """Each of an array of lifetimes, as a case file gives it."""
     columns = (np.ravel(x).tolist() for x in np.broadcast_arrays(*life.parameters.values()))
     rows = zip(*columns, strict=True)
     return [{"dist": life.dist, **dict(zip(life.parameters, row, strict=True))} for row in rows]
+
+
+def _in_words(life: Lifetime) -> str:
+    return ", ".join(f"{name} {number(value)}" for name, value in life.parameters.items())
+
+
+def _tally(failures: int, censored: int) -> str:
+    return f"{count(failures, 'failure')} and {count(censored, 'survivor')}"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -109,26 +93,21 @@ class LifetimeFit(Fit):
     lives: Lives = field(metadata=NOT_A_KEY)
     records: Records = field(metadata=NOT_A_KEY)
     in_service: InService = field(metadata=NOT_A_KEY)
-    _likelihood: Likelihood
     _at: tuple[float, ...]
     _held_shape: float | None
-    _candidates: tuple[Candidate, ...]
+    _candidates: list[Candidate]  # the best first
 
     @property
     def dist(self) -> str:
         """The distribution's name."""
         return self.life.dist
 
-    @cached_property
-    def _region(self) -> Region:
-        return Region(self._candidates[0].estimate, self._likelihood)
-
     @property
     def edge(self) -> Lifetime:
         """Lifetimes around the edge of the 95% region, over which each interval is a range."""
         if self.scale_is_lower_bound:
             return Weibull(self._held_shape, floats([[self.parameters["scale"]], [1e99]]))
-        return self._region.edge
+        return self._candidates[0].edge
 
     def ranged(self, quantity: Callable[[Lifetime], Any]) -> Ranged:
         """Any number that follows from the lifetime, with its 95% likelihood-ratio interval.
@@ -221,34 +200,30 @@ class LifetimeFit(Fit):
         """
         if self.scale_is_lower_bound:
             return [self.parameters] * len(scores)
-        return keys_of(self._region.at(scores))
+        return keys_of(self._candidates[0].at(scores))
 
     def _draw(self, count: int, rng: np.random.Generator, tell: Progress) -> list[dict[str, Any]]:
         return self.lives_at(rng.standard_normal((count, 2)))
 
     @cached_property
-    def _families(self) -> dict[str, Candidate]:
-        """Every family that can be fitted, with all its parameters free."""
-        known = () if self._held_shape else self._candidates
-        fits = {each.estimate.life.dist: each for each in known}
-        for dist in FITTED.keys() - fits.keys():
-            with suppress(InputError):
-                fits[dist] = Candidate.fitted(FITTED[dist], self._likelihood)
-        return dict(sorted(fits.items(), key=lambda item: item[1].rank()))
+    def _families(self) -> list[Candidate]:
+        """Every family that can be fitted, with all its parameters free. Best first."""
+        known = {} if self._held_shape else {each.life.dist: each for each in self._candidates}
+        return _ranked(self._candidates[0].likelihood, known, passing_over=InputError)
 
     @property
     def rivals(self) -> list[Lifetime]:
         """The lifetimes of other families that fit about as well, or better. Best first."""
         if self._held_shape:
             return []
-        close = (each for each in self._families.values() if each.aic < self.aic + ABOUT_AS_WELL)
-        return [each.estimate.life for each in close if each.estimate.life.dist != self.dist]
+        close = (each.life for each in self._families if each.aic < self.aic + ABOUT_AS_WELL)
+        return [life for life in close if life.dist != self.dist]
 
     def _shape_warning(self) -> str | None:
-        weibull = self._families.get("weibull")
+        weibull = next((each for each in self._families if each.life.dist == "weibull"), None)
         if weibull is None:
             return None if self._held_shape else "The records are too few to show wear-out."
-        shapes = Region(weibull.estimate, self._likelihood).edge.parameters["shape"]
+        shapes = weibull.edge.parameters["shape"]
         low, high = shapes.min(), shapes.max()
         between = f"the Weibull shape is {number(low, 3)} to {number(high, 3)} (95%)"
         if self._held_shape:
@@ -260,11 +235,11 @@ class LifetimeFit(Fit):
         return f"The records do not show wear-out: {between}, and wear-out needs it above 1."
 
     def _misfit_warning(self) -> str | None:
-        best = next(iter(self._families.values()), self._candidates[0])
+        best = (self._families or self._candidates)[0]
         # In long records any family is off by a little, so a lead in AIC must also exceed this.
         trifling = 0.01 * self.failures
         if self.failures >= _FEWEST_FOR_A_PLATEAU and self.censored and self.repair != "minimal":
-            share, aic = plateau(self._likelihood, best.estimate.life)
+            share, aic = plateau(best.likelihood, best.life)
             # Few failures flatter a third parameter: this is a correction of Bartlett's kind.
             if min(best.aic, self.aic) - aic > max(_CLEARLY_BETTER + 12 / self.failures, trifling):
                 return (
@@ -274,12 +249,12 @@ class LifetimeFit(Fit):
                     "Look for a weak batch, or for units that are not in use, and fit those apart."
                 )
         words = f"The {self.life.family} life plainly does not fit these records."
-        is_same = best.estimate.life.dist == self.dist
+        is_same = best.life.dist == self.dist
         if (lead := self.aic - best.aic) > max(_MUCH_BETTER, trifling):
-            name = best.estimate.life.family + (", with its shape free," if is_same else "")
+            name = best.life.family + (", with its shape free," if is_same else "")
             return f"{words} The {name} fits much better (AIC lower by {lead:.0f})."
         # About the 0.5% points of Kolmogorov's distance, with two or one parameters estimated.
-        critical = 1.1 if len(self._candidates[0].estimate.covariance) == 2 else 1.45
+        critical = 1.1 if len(self._candidates[0].covariance) == 2 else 1.45
         # In long records, a gap of under 0.04 is significant but hardly shows on the plot.
         if misfit(self.records, self.life) > max(critical / np.sqrt(self.failures), 0.04):
             return f"{words} Look at the plot: they may mix failure modes, or kinds of unit."
@@ -303,14 +278,11 @@ class LifetimeFit(Fit):
         return tuple(filter(None, found))
 
     def _headline(self) -> str:
-        read = f"{count(self.failures, 'failure')} and {count(self.censored, 'survivor')}"
-        if self.repair == "minimal":
-            return f"{self.dist.capitalize()} process of minimal repairs, fitted to {read}"
-        return f"{self.dist.capitalize()} life, fitted to {read}"
+        kind = "process of minimal repairs" if self.repair == "minimal" else "life"
+        return f"{self.dist.capitalize()} {kind}, fitted to {_tally(self.failures, self.censored)}"
 
     def brief(self) -> str:
-        values = (f"{name} {number(value)}" for name, value in self.life.parameters.items())
-        return f"{self.reading} {self._headline()}: {', '.join(values)}.".strip()
+        return f"{self.reading} {self._headline()}: {_in_words(self.life)}.".strip()
 
     def _estimates(self) -> list[list[str]]:
         def row(name: str, value: Ranged) -> list[str]:
@@ -337,10 +309,7 @@ class LifetimeFit(Fit):
         if len(self._candidates) == 1:
             return [f"Log-likelihood {self.log_likelihood:.2f}, AIC {self.aic:.2f}."]
         rows = [["Distribution", "AIC (lower is better)", "Parameters"]]
-        for each in self._candidates:
-            life = each.estimate.life
-            shown = ", ".join(f"{name} {number(value)}" for name, value in life.parameters.items())
-            rows.append([life.dist, f"{each.aic:.2f}", shown])
+        rows += [[fit.life.dist, f"{fit.aic:.2f}", _in_words(fit.life)] for fit in self._candidates]
         if close := ", ".join(life.dist for life in self.rivals):
             return [rows, f"Within 2 of the best AIC, so fitting about as well: {close}."]
         return [rows]
@@ -361,38 +330,40 @@ class LifetimeFit(Fit):
         return {**self.parameters, **strict_json(ranged), **super().to_dict()}
 
 
-def _lower_bound(records: Records, shape: float) -> Candidate:
+def _lower_bound(likelihood: Likelihood, shape: float) -> Candidate:
     """The scale at which seeing no failure would have had a chance of 5% (Nelson, 1985)."""
-    if not len(records.time):
+    if not len(likelihood.records.time):
         raise InputError("no unit has run for any time")
-    age, watched = exposure(records, shape)
-    life = Weibull(shape, age * (watched / -np.log(0.05)) ** (1 / shape))
-    return Candidate(Estimate(life, floats([[np.inf]])), np.log(0.05))
+    scale = scale_expecting(-np.log(0.05), likelihood.records, shape)
+    return Candidate(Weibull(shape, scale), floats([[np.inf]]), likelihood)
 
 
-def _candidates(
-    likelihood: Likelihood, dist: str | None, shape: float | None
-) -> tuple[list[Candidate], list[str]]:
-    """The fits with the lowest AIC first, and the families that have none."""
-    family = fitted_family("weibull" if dist is None else dist)
+def _ranked(
+    likelihood: Likelihood, known: Mapping[str, Candidate], passing_over: type[InputError]
+) -> list[Candidate]:
+    """The fit of each family, of which some are `known` already. The lowest AIC is first."""
+    fits = []
+    for dist, family in FITTED.items():
+        with suppress(passing_over):
+            fits.append(known.get(dist) or Candidate(*maximise(family, likelihood), likelihood))
+    # Records of only two ages make the families tie, and rounding must not choose.
+    return sorted(fits, key=lambda fit: round(fit.aic, 5))
+
+
+def _candidates(likelihood: Likelihood, dist: str | None, shape: float | None) -> list[Candidate]:
+    """The one fit that is asked for; or with no `dist` or `shape`, all that converge."""
+    if dist is None and shape is None:
+        if fits := _ranked(likelihood, {}, passing_over=NoMaximum):
+            return fits
+        raise InputError("no fit converges on these records")
+    family = fitted_family(dist or "weibull")
     if shape is not None:
         check("shape", shape, positive=True, at_most=1000)  # more is a scale, given by mistake
         if family is not Weibull:
             raise InputError(f"shape: only a Weibull's can be held, so leave out dist {dist}")
         if not likelihood.records.failures:
-            return [_lower_bound(likelihood.records, shape)], []
-        return [Candidate.fitted(Weibull, likelihood, shape)], []
-    if dist is not None:
-        return [Candidate.fitted(family, likelihood)], []
-    fits, unranked = [], []
-    for family in FITTED.values():
-        try:
-            fits.append(Candidate.fitted(family, likelihood))
-        except NoMaximum:
-            unranked.append(family.dist)
-    if not fits:
-        raise InputError("no fit converges on these records")
-    return sorted(fits, key=Candidate.rank), unranked
+            return [_lower_bound(likelihood, shape)]
+    return [Candidate(*maximise(family, likelihood, shape), likelihood)]
 
 
 def fit_lives(
@@ -404,22 +375,25 @@ def fit_lives(
     failures = round(lives.records.failures)
     censored = round(lives.records.count.sum()) - failures
     records = lives.records.informative()
-    likelihood = Likelihood.of(records)
+    dist = dist or ("weibull" if lives.repair == "minimal" else None)
     try:
-        fits, unranked = _candidates(
-            likelihood, dist or ("weibull" if lives.repair == "minimal" else None), shape
-        )
+        fits = _candidates(Likelihood.of(records), dist, shape)
     except InputError as error:
-        read = f"{count(failures, 'failure')} and {count(censored, 'survivor')}"
+        read = _tally(failures, censored)
         raise InputError(f"{error} (read {read}). {lives.reading}".rstrip(". ")) from None
-    notes = [f"The {name} fit does not converge, and is not ranked." for name in unranked]
+    tried = FITTED if dist is None and shape is None else ()
+    notes = [
+        f"The {name} fit does not converge, and is not ranked."
+        for name in tried
+        if all(fit.life.dist != name for fit in fits)
+    ]
     best = fits[0]
     return LifetimeFit(
-        parameters=keys_of(best.estimate.life)[0],
+        parameters=keys_of(best.life)[0],
         log_likelihood=best.log_likelihood,
         aic=best.aic,
         ranking=tuple(
-            keys_of(fit.estimate.life)[0] | {"log_likelihood": fit.log_likelihood, "aic": fit.aic}
+            keys_of(fit.life)[0] | {"log_likelihood": fit.log_likelihood, "aic": fit.aic}
             for fit in fits
         ),
         failures=failures,
@@ -432,12 +406,11 @@ def fit_lives(
         repair=lives.repair,
         reading=lives.reading,
         notes=(*lives.notes, *notes),
-        life=best.estimate.life,
+        life=best.life,
         lives=lives,
         records=records,
         in_service=lives.in_service,
-        _likelihood=likelihood,
         _at=tuple(map(float, at)),
         _held_shape=shape,
-        _candidates=tuple(fits),
+        _candidates=fits,
     )

@@ -6,7 +6,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 
@@ -19,12 +19,8 @@ _SPACING = 1e-4  # of the differences: the fourth root of a double's precision s
 _FARTHEST = 200  # for a log parameter; the ratio of two such parameters is still a double
 _LONGEST_UNCONDENSED = 5000  # ages; condensing leaves up to 3,000, so fewer gain little
 
-
-class Estimate(NamedTuple):
-    """A lifetime, and the covariance of the logarithms of its free parameters."""
-
-    life: Lifetime
-    covariance: FloatArray
+Estimate: TypeAlias = tuple[Lifetime, FloatArray]
+"""A lifetime, and the covariance of the logarithms of its free parameters."""
 
 
 class NoMaximum(InputError):
@@ -117,17 +113,15 @@ def _at_midpoints(records: Records) -> Records:
     return replace(records, time=middle, found=middle)
 
 
-def exposure(records: Records, shape: float) -> tuple[float, float]:
-    """A reference age t₀, and Σ (time^shape − entry^shape) in units of t₀^shape."""
-    oldest = records.oldest
-    watched = (records.time / oldest) ** shape - (records.entry / oldest) ** shape
-    return oldest, float(records.count @ watched)
+def scale_expecting(failures: float, records: Records, shape: float) -> float:
+    """The scale at which a Weibull of this `shape` expects so many `failures` in the time watched.
 
-
-def _midpoint_scale(records: Records, shape: float) -> float:
-    """The Weibull scale with the `shape` held, if each failure came in the middle of its window."""
-    age, watched = exposure(_at_midpoints(records), shape)
-    return float(age * (watched / records.failures) ** (1 / shape))
+    A unit whose failure was found late is taken to have run to the middle of its window.
+    """
+    exact = _at_midpoints(records)
+    oldest = exact.oldest  # in units of which no power overflows
+    watched = exact.count @ ((exact.time / oldest) ** shape - (exact.entry / oldest) ** shape)
+    return float(oldest * (watched / failures) ** (1 / shape))
 
 
 def _exact_weibull(records: Records) -> Estimate:
@@ -155,7 +149,7 @@ def _exact_weibull(records: Records) -> Estimate:
             lean = np.r_[1, mean - log_scale]  # how the log scale moves with the log shape
             covariance = np.outer(lean, lean) / curvature + np.diag([0, 1])
             life = Weibull(float(shape), float(oldest * np.exp(log_scale)))
-            return Estimate(life, covariance / (failures * shape**2))
+            return life, covariance / (failures * shape**2)
         low, high = (shape, high) if score > 0 else (low, shape)
         shape *= np.exp(np.clip(step, -1, 2))  # far from the peak, Newton's step is only a hint
         if not low < shape < high:
@@ -173,9 +167,9 @@ def _start(family: type[Lifetime], likelihood: Likelihood) -> tuple[FloatArray, 
     """
     exact = _at_midpoints(likelihood.records)
     try:
-        guide = likelihood.midpoint_weibull.life
+        guide, _ = likelihood.midpoint_weibull
     except NoMaximum:
-        guide = Weibull(1, _midpoint_scale(exact, 1))
+        guide = Weibull(1, scale_expecting(exact.failures, exact, 1))
     shape, typical = guide.parameters["shape"], np.median(exact.time[exact.failed])
     hazard = np.clip(guide.cumulative_hazard(typical), 1e-12, 10)  # where each family inverts H
     if family is Weibull:
@@ -226,7 +220,7 @@ def _by_differences(
         move = step @ axes
         # A true peak curves in every direction. The error left after this step is its square.
         if curvatures.min() > 1e-4 and abs(step).max() < 1e-5 and abs(move).max() < 1e-4:
-            return Estimate(family(*np.exp(point + move).tolist()), axes.T @ axes / failures)
+            return family(*np.exp(point + move).tolist()), axes.T @ axes / failures
         move /= max(abs(move).max() / 3, 1)  # no parameter changes over 20-fold at once
         if not loss((point + move)[None])[0] < here:
             shorter = np.outer(0.3 ** np.arange(8), move)
@@ -250,11 +244,11 @@ def maximise(
     with np.errstate(all="ignore"):
         if family is Exponential or shape:
             held = shape or 1.0
-            scale = _midpoint_scale(records, held)
+            scale = scale_expecting(records.failures, records, held)
             with_scale: Callable[..., Lifetime] = partial(Weibull, shape) if shape else Exponential
             if records.inexact.any():
                 return _by_differences(with_scale, likelihood, np.log([scale]), np.eye(1) / held)
-            return Estimate(with_scale(scale), np.eye(1) / (records.failures * held**2))
+            return with_scale(scale), np.eye(1) / (records.failures * held**2)
         if records.found[records.failed].min() >= records.time.max() * (1 - 1e-9):
             raise InputError(
                 "the data cannot fix two parameters: every failure could be at one age, and no "

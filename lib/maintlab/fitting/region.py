@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from maintlab.fitting.fit import Z_95
-from maintlab.fitting.likelihood import Estimate, Likelihood
+from maintlab.fitting.likelihood import Likelihood
 from maintlab.lifetimes import Exponential, Lifetime, Lognormal
 from maintlab.numerics import FloatArray, floats, last_below_zero
 
@@ -22,40 +22,39 @@ _MANY_FAILURES = 2000  # from here on, the region is an ellipse to within a plot
 _FARTHEST = floats([9, 40])  # in log shape and log hazard: as good as without end
 
 
-def _spread(life: Lifetime) -> float:
-    """The parameter that is not the scale."""
-    return float(life.parameters.get("shape") or life.parameters.get("sigma") or 1)
-
-
 @dataclass(frozen=True, eq=False)
-class Region:
-    """Lifetimes near an estimate, placed by log spread and log H(t₀).
+class Candidate:
+    """One family at its maximum, and the lifetimes near it, placed by log spread and log H(t₀).
 
     At the pivot age t₀ these two are uncorrelated, which makes the region nearly round even when
     almost every unit is a survivor.
     """
 
-    estimate: Estimate
+    life: Lifetime
+    covariance: FloatArray  # of the logarithms of its free parameters
     likelihood: Likelihood
 
+    @cached_property
+    def log_likelihood(self) -> float:
+        """At the maximum."""
+        return float(self.likelihood(self.life))
+
     @property
-    def correction(self) -> float:
-        """The factor on χ²₁."""
-        bartlett = 2 if len(self.estimate.covariance) == 2 else 1 / 6
-        return 1 + bartlett / self.likelihood.records.failures
+    def aic(self) -> float:
+        """Akaike's criterion."""
+        return 2 * len(self.covariance) - 2 * self.log_likelihood
 
     def _hazard_slopes(self, ages: FloatArray) -> FloatArray:
         """How log H at each age moves with each free log parameter, by central differences."""
-        life, free = self.estimate.life, len(self.estimate.covariance)
-        logs = np.log(list(life.parameters.values()))
-        nudges = 1e-5 * np.eye(len(logs))[-free:]
-        up, down = (type(life)(*np.exp(logs + n).T[..., None]) for n in (nudges, -nudges))
+        logs = np.log(list(self.life.parameters.values()))
+        nudges = 1e-5 * np.eye(len(logs))[-len(self.covariance) :]
+        up, down = (type(self.life)(*np.exp(logs + n).T[..., None]) for n in (nudges, -nudges))
         return floats(np.log(up.cumulative_hazard(ages) / down.cumulative_hazard(ages)) / 2e-5)
 
     @cached_property
     def _pivot_and_ellipse(self) -> tuple[float, FloatArray]:
         """The pivot age, and the matrix that turns two normal scores into offsets."""
-        life, covariance = self.estimate
+        life, covariance = self.life, self.covariance
         top = np.clip(life.cumulative_hazard(self.likelihood.records.oldest), 1e-12, 5)
         # The pivot is the age at which H is best known. It lies among the failures, so it is sought
         # in steps of 5% in H, below the oldest unit; or below H = 5, which few units outlive.
@@ -76,9 +75,10 @@ class Region:
 
     def _lives(self, offsets: FloatArray) -> Lifetime:
         """The lifetimes at these offsets from the estimate, as one with a column of parameters."""
-        life, pivot = self.estimate.life, self._pivot_and_ellipse[0]
+        life, pivot = self.life, self._pivot_and_ellipse[0]
         spread_offset, hazard_offset = np.clip(offsets, -_FARTHEST, _FARTHEST).T[..., None]
-        spread = _spread(life) * np.exp(spread_offset)
+        own_spread = life.parameters.get("shape") or life.parameters.get("sigma") or 1
+        spread = own_spread * np.exp(spread_offset)
         hazard = life.cumulative_hazard(pivot) * np.exp(hazard_offset)
 
         def with_scale(scale: FloatArray | float) -> Lifetime:
@@ -92,10 +92,12 @@ class Region:
 
     def at(self, scores: FloatArray) -> Lifetime:
         """For each pair of normal scores, the lifetime in that direction, at that deviance."""
-        if len(self.estimate.covariance) == 1:
+        if len(self.covariance) == 1:
             scores = scores * [0, 1]
-        wanted = np.hypot(*scores.T) * np.sqrt(self.correction)
-        by_ellipse = scores @ self._pivot_and_ellipse[1] * np.sqrt(self.correction)
+        bartlett = 2 if len(self.covariance) == 2 else 1 / 6
+        widening = np.sqrt(1 + bartlett / self.likelihood.records.failures)
+        wanted = np.hypot(*scores.T) * widening
+        by_ellipse = scores @ self._pivot_and_ellipse[1] * widening
         if self.likelihood.records.failures >= _MANY_FAILURES:
             return self._lives(by_ellipse)
         likelihood = self.likelihood.condensed
@@ -106,7 +108,7 @@ class Region:
             return floats(np.sqrt(np.clip(np.nan_to_num(deviance, nan=1e6), 0, 1e6)) - wanted)
 
         with np.errstate(all="ignore"):
-            peak = likelihood(self.estimate.life)
+            peak = likelihood(self.life)
             # Most edges lie within 1.3 times the ellipse; one past 1,000 times is as good as none.
             inside, outside = np.zeros(len(scores)), np.full(len(scores), 1.3)
             for _ in range(6):  # widen each bracket until it holds the edge
@@ -119,7 +121,7 @@ class Region:
     @cached_property
     def edge(self) -> Lifetime:
         """The lifetimes around the edge of the 95% region."""
-        if len(self.estimate.covariance) == 1:
+        if len(self.covariance) == 1:
             return self.at(floats([[0, -Z_95], [0, Z_95]]))
         angles = np.linspace(0, 2 * np.pi, _RAYS, endpoint=False)
         return self.at(Z_95 * np.column_stack([np.cos(angles), np.sin(angles)]))
