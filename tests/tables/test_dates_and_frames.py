@@ -8,6 +8,9 @@ import pytest
 
 from maintlab import InputError, fit_lifetime
 from maintlab.tables.dates import date_order, date_text, to_days
+from maintlab.tables.files import TableOptions
+from maintlab.tables.header import Layout
+from maintlab.tables.reader import read_table
 
 DAYS, FAILED = [5.5, 7, 9, 12], [1, 0, 1, 1]
 PLAIN = fit_lifetime(DAYS, FAILED, dist="weibull").parameters
@@ -26,6 +29,19 @@ def test_an_offset_keeps_its_sign(zone, hour):
 @pytest.mark.parametrize("typed", ["15-Mar-74", "15/03/74", "15 March 1974", "15.03.1974"])
 def test_two_digit_years(typed):
     assert date_text(to_days(typed, "day-first")) == "1974-03-15"
+
+
+def test_a_clock_on_a_second_line_keeps_the_order_of_its_date():
+    assert date_text(to_days("03/04/2020\n10:00", "day-first")) == "2020-04-03"
+
+
+@pytest.mark.parametrize(
+    ("cell", "problem"), [("", "is empty"), ("soon", "'soon' is not a date like the others")]
+)
+def test_a_bad_date_is_refused_with_the_way_to_write_one(cell, problem):
+    frame = pd.DataFrame({"day": ["2020-04-23", cell], "pump": ["a", "b"]})
+    with pytest.raises(InputError, match=f"^row 2: day {problem}; write it as 2020-04-23$"):
+        read_table(frame, Layout(bool), TableOptions()).days("day", ["day"])
 
 
 @pytest.mark.parametrize(

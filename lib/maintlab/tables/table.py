@@ -137,7 +137,13 @@ class Table:
                 return value
             return empty if as_text(cell).lower() in ("", *as_empty) else None
 
-        return self._each(name, read, "a duration" if in_hours else "a number")
+        kind = "a duration" if in_hours else "a number"
+        return self._each(
+            name,
+            read,
+            if_empty="is empty; fill it in, or delete the row",
+            if_wrong=f"must be {kind} like the others, not {{cell!r:.40}}",
+        )
 
     def days(self, name: str, dated: Sequence[str], as_empty: Collection[str] = ()) -> FloatArray:
         """A column of dates, as days. The `dated` columns share one order of day and month."""
@@ -146,25 +152,30 @@ class Table:
             self._settled[key] = date_order(dict.fromkeys(cells), self.options.dates)
 
         def read(cell: Any) -> float | None:
-            is_empty = as_text(cell).lower() in as_empty
+            is_empty = as_empty and as_text(cell).lower() in as_empty
             return np.nan if is_empty else to_days(cell, self._settled[key].name)
 
-        return self._each(name, read, "a date, such as 2020-04-23,")
+        return self._each(
+            name,
+            read,
+            if_empty="is empty; write it as 2020-04-23",
+            if_wrong="{cell!r:.40} is not a date like the others; write it as 2020-04-23",
+        )
 
     def date_warnings(self, dated: Sequence[str]) -> tuple[str, ...]:
         """Any doubt about the order in which `days` read these columns."""
         order = self._settled.get(tuple(dated))
         return (order.warning,) if order and order.warning else ()
 
-    def _each(self, name: str, read: Callable[[Any], float | None], kind: str) -> FloatArray:
-        """A column as `read` gives it, which is None for a cell that is not of this `kind`."""
+    def _each(
+        self, name: str, read: Callable[[Any], float | None], if_empty: str, if_wrong: str
+    ) -> FloatArray:
+        """A column as `read` gives it. A cell for which that is None is refused, in these words."""
         known = {}
         for cell in dict.fromkeys(self.columns[name]):
             if (value := read(cell)) is None:
                 self.refuse_errors(name, [cell])
-                where = f"row {self.row_of(name, cell)}: {name}"
-                if is_blank(cell):
-                    raise InputError(f"{where} is empty; fill it in, or delete the row")
-                raise InputError(f"{where} must be {kind} like the others, not {cell!r:.40}")
+                problem = if_empty if is_blank(cell) else if_wrong.format(cell=cell)
+                raise InputError(f"row {self.row_of(name, cell)}: {name} {problem}")
             known[cell] = value
         return np.fromiter(map(known.__getitem__, self.columns[name]), float, len(self.rows))
