@@ -5,8 +5,9 @@ says what it is, so that `007` can be a name and `1e-3` a number.
 """
 
 from collections.abc import Iterator
+from itertools import takewhile
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
@@ -31,72 +32,62 @@ def _scalar(event: Any) -> Any:
     return None if event.value in ("", "~", "null", "Null", "NULL") else event.value
 
 
-class _Anchored(NamedTuple):
-    value: Any
-    size: int  # values, with its own aliases expanded
-    height: int
-
-
 class _Builder:
     """Builds from the parser's events, so that a limit stops it before the file is all read."""
 
     def __init__(self, stream: Iterator[Any]) -> None:
         self.stream = stream
-        self.values = 0
-        self.anchors: dict[str, _Anchored] = {}
+        self.depths: list[int] = []  # of every value so far, with the aliases expanded
+        self.anchors: dict[str, tuple[Any, list[int]]] = {}  # a value, and the levels within it
 
-    def _check_limits(self, line: int, depth: int) -> None:
-        if depth > MAX_DEPTH:
+    def _count(self, depths: list[int], line: int) -> None:
+        self.depths += depths
+        if max(depths) > MAX_DEPTH:
             raise InputError(f"line {line}: nesting is over the limit of {MAX_DEPTH} levels")
-        if self.values > MAX_VALUES:
+        if len(self.depths) > MAX_VALUES:
             raise InputError(
                 f"line {line}: with aliases expanded, it is over the limit of {MAX_VALUES:,} values"
             )
 
-    def _alias(self, name: str, line: int, depth: int) -> tuple[Any, int]:
-        if name not in self.anchors:
-            raise InputError(f"line {line}: the alias *{name} has no finished anchor before it")
-        anchored = self.anchors[name]
-        self.values += anchored.size
-        self._check_limits(line, depth + anchored.height)
-        return anchored.value, anchored.height
-
-    def _collection(self, start: Any, depth: int) -> tuple[Any, int]:
-        items, lines, height = [], [], 0
-        while not isinstance(event := next(self.stream), events.CollectionEndEvent):
-            item, levels = self.value(event, depth + 1)
-            items.append(item)
-            lines.append(event.start_mark.line + 1)
-            height = max(height, levels + 1)
-        is_mapping = isinstance(start, events.MappingStartEvent)
-        return _mapping(items, lines) if is_mapping else items, height
-
-    def value(self, event: Any, depth: int = 0) -> tuple[Any, int]:
-        """The value that starts at `event`, and how many levels it has."""
-        line, before = event.start_mark.line + 1, self.values
-        self.values += 1
+    def value(self, event: Any, depth: int = 0) -> Any:
+        """The value that starts at `event`."""
+        line, before = event.start_mark.line + 1, len(self.depths)
         if isinstance(event, events.AliasEvent):
-            return self._alias(event.anchor, line, depth)
-        self._check_limits(line, depth)
-        if isinstance(event, events.ScalarEvent):
-            value, height = _scalar(event), 0
-        else:
-            value, height = self._collection(event, depth)
+            if event.anchor not in self.anchors:
+                raise InputError(
+                    f"line {line}: the alias *{event.anchor} has no finished anchor before it"
+                )
+            value, levels = self.anchors[event.anchor]
+            self._count([depth, *(depth + level for level in levels)], line)
+            return value
+        self._count([depth], line)
+        is_scalar = isinstance(event, events.ScalarEvent)
+        value = _scalar(event) if is_scalar else self._collection(event, depth)
         if event.anchor:
-            self.anchors[event.anchor] = _Anchored(value, self.values - before, height)
-        return value, height
+            self.anchors[event.anchor] = value, [own - depth for own in self.depths[before:]]
+        return value
+
+    def _collection(self, start: Any, depth: int) -> Any:
+        """A list or a mapping, from the events up to its end."""
+        inner = takewhile(lambda x: not isinstance(x, events.CollectionEndEvent), self.stream)
+        items = [(self.value(event, depth + 1), event.start_mark.line + 1) for event in inner]
+        is_mapping = isinstance(start, events.MappingStartEvent)
+        return _mapping(items) if is_mapping else [item for item, _ in items]
 
 
-def _mapping(items: list[Any], lines: list[int]) -> dict[str, Any]:
+def _mapping(items: list[tuple[Any, int]]) -> dict[str, Any]:
+    """From its keys and values in turn, each with its line."""
     own: dict[str, Any] = {}
-    for key, value, line in zip(items[::2], items[1::2], lines[::2], strict=True):
+    for (key, line), (value, _) in zip(items[::2], items[1::2], strict=True):
         if str(key) in own:
             raise InputError(f"line {line}: the key {key!r:.40} is given twice; remove one")
         own[str(key)] = value
     merged = own.pop("<<", [])
     for source in merged if isinstance(merged, list) else [merged]:
         if not isinstance(source, dict):
-            raise InputError(f"line {lines[0]}: << must merge keys and values, as in <<: *anchor")
+            raise InputError(
+                f"line {items[0][1]}: << must merge keys and values, as in <<: *anchor"
+            )
         own = source | own
     return own
 
@@ -112,8 +103,7 @@ def read_document(path: Path) -> tuple[dict[str, Any], str]:
     try:
         stream = iter(YAML(typ="base", pure=True).parse(text))
         starts = (event for event in stream if isinstance(event, events.NodeEvent))
-        values = (_Builder(stream).value(event) for event in starts)
-        documents = [value for value, _ in values if value]
+        documents = list(filter(None, (_Builder(stream).value(event) for event in starts)))
     except (YAMLError, AssertionError, ValueError, OverflowError) as error:
         if isinstance(error, InputError):
             raise
