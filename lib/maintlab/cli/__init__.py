@@ -1,4 +1,4 @@
-"""The `maintlab` command line. Each command imports only what it needs, when it runs."""
+"""The `maintlab` command line. A command's module is imported only when it runs."""
 
 from maintlab.cli.parser import main
 

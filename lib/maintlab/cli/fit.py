@@ -1,57 +1,19 @@
 """`maintlab fit`: from a table of records to a fit."""
 
 import json
-from argparse import ArgumentParser
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from maintlab.cli import prompts
-from maintlab.cli.arguments import JSON, repeated, table_options
 from maintlab.cli.terminal import ProgressBar, command_line, exit_status, json_text, say
-from maintlab.records.options import CHOICES, ROLES, Reading, listed
+from maintlab.fitting.groups import Fits, fit_any_table
+from maintlab.records.options import Reading, listed
+from maintlab.records.questions import AS_OF, Question, in_words
+from maintlab.records.reading import read_records
 from maintlab.tables.files import Ambiguous, TableOptions
 from maintlab.validation import InputError, within
-
-if TYPE_CHECKING:
-    from maintlab.fitting.groups import Fits
-    from maintlab.records.questions import Question
-
-
-def add_options(command: ArgumentParser) -> None:
-    """The options of `fit`."""
-    add = command.add_argument
-    table = "lives, events such as work orders, or a log of inspections"
-    families = "weibull, exponential, gamma or lognormal"
-    default = "the best by AIC; for a log's delay, exponential"
-    add("table", type=Path, metavar="TABLE", help=table)
-    add("--dist", metavar="NAME", help=f"{families} (default: {default})")
-    add("--json", action="store_true", dest="as_json", help=JSON)
-    add("--plot", type=Path, metavar="FILE", help="draw the fit and the records, as .png or .svg")
-    add("--shape", type=float, metavar="X", help="hold the Weibull shape, for few failures or none")
-    add("--at", type=float, **repeated("TIME"), help="give the reliability at this age")
-    add("--by", metavar="NAME", help="one fit for each value of this column")
-    add = command.add_argument_group(
-        "records (a message gives the command if it needs one)"
-    ).add_argument
-    rows = "what one row is: a life, something that happened to a unit, or a delay-time log's entry"
-    add("--rows", choices=CHOICES["rows"], help=rows)
-    roles = f"the column that plays a role, or with no NAME, none. Roles: {', '.join(ROLES)}"
-    add("--column", **repeated("ROLE=NAME"), help=roles)
-    add("--ignore", **repeated("NAME"), help="a column that looks meaningful and is not")
-    add("--failed", **repeated("VALUE"), help="a value of the event column that is a failure")
-    add("--replaced", **repeated("VALUE"), help="in events, a value that starts a new life")
-    add("--ended", **repeated("VALUE"), help="in events, a value after which the unit is gone")
-    add("--inspected", **repeated("VALUE"), help="in a log, a value that is an inspection")
-    add("--only", **repeated("NAME=VALUE"), help="keep only the rows with this value in a column")
-    add("--skip", **repeated("NAME=VALUE"), help="drop such rows; with no VALUE, those left empty")
-    merge = "in events, a failure at most this long after the last is the same breakdown"
-    add("--merge", type=float, metavar="DAYS", help=merge)
-    add("--as-of", metavar="DATE", help="when the records end; anything later is not yet known")
-    repair = "in events, what a failure's repair does to the age (default: renews)"
-    add("--repair", choices=CHOICES["repair"], help=repair)
-    table_options(command)
 
 
 def _reading(column: list[str], options: dict[str, Any]) -> Reading:
@@ -64,7 +26,7 @@ def _reading(column: list[str], options: dict[str, Any]) -> Reading:
     return Reading.of(options | {"columns": columns})
 
 
-def _show_groups(fits: "Fits", as_json: bool) -> int:
+def _show_groups(fits: Fits, as_json: bool) -> int:
     errors = {name: str(fit) for name, fit in fits.items() if isinstance(fit, InputError)}
     if as_json:
         rows = [
@@ -124,10 +86,8 @@ class _Command:
         return "\n".join(f"  {line}" for line in lines)
 
 
-def _answered(command: _Command, question: "Question | Ambiguous") -> _Command:
+def _answered(command: _Command, question: Question | Ambiguous) -> _Command:
     """The command with the user's answer to a prompt. With nobody to ask, this raises."""
-    from maintlab.records.questions import AS_OF, in_words
-
     if isinstance(question, Ambiguous):
         doubt, takes_a_date = f"{question.doubt}.", False
         answers = [
@@ -154,11 +114,7 @@ def _answered(command: _Command, question: "Question | Ambiguous") -> _Command:
 
 
 def fit(table: Path, column: list[str], as_json: bool, plot: Path | None, **options: Any) -> int:
-    """Fit a lifetime to failure records, or the inspection model to a maintenance log."""
-    from maintlab.fitting.groups import fit_any_table
-    from maintlab.records.questions import Question
-    from maintlab.records.reading import read_records
-
+    """Print the fit, or each group's, once the table leaves no question open."""
     if plot and plot.suffix.lower() not in (".png", ".svg"):
         raise InputError(f"--plot: {plot} must end in .png or .svg")
     dist, shape, at = options["dist"], options["shape"], options["at"]

@@ -4,12 +4,19 @@ import gc
 import os
 import sys
 from argparse import ArgumentParser
+from functools import partial
+from importlib import import_module
 
 from maintlab._version import __version__
-from maintlab.cli import fit, init, report, reproduce, solve
+from maintlab.cli.options import COMMANDS
 from maintlab.cli.terminal import restored, say
 from maintlab.runner import skip_slow_import
 from maintlab.validation import InputError
+
+
+def _run(name: str, /, **options: object) -> int:
+    """A command is the function of its name in the module of its name, which loads only now."""
+    return int(getattr(import_module(f"maintlab.cli.{name}"), name)(**options))
 
 
 def _parser() -> ArgumentParser:
@@ -17,19 +24,13 @@ def _parser() -> ArgumentParser:
     parser = ArgumentParser("maintlab", description=about, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"maintlab {__version__}")
     subparsers = parser.add_subparsers(metavar="COMMAND")
-    # A command takes its name and its help from the function that runs it.
-    for run, add_options in (
-        (reproduce.reproduce, reproduce.add_options),
-        (solve.solve, solve.add_options),
-        (fit.fit, fit.add_options),
-        (report.report, report.add_options),
-        (init.init, init.add_options),
-    ):
-        command = subparsers.add_parser(
-            run.__name__, help=run.__doc__, description=run.__doc__, allow_abbrev=False
-        )
-        command.set_defaults(run=run)
-        add_options(command)
+    for name, (summary, sections) in COMMANDS.items():
+        command = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        command.set_defaults(run=partial(_run, name))
+        for heading, options in sections.items():
+            group = command.add_argument_group(heading) if heading else command
+            for flag, settings in options.items():
+                group.add_argument(flag, **settings)
     return parser
 
 

@@ -1,36 +1,18 @@
 """`maintlab report`: a batch of reports."""
 
 import glob
-from argparse import ArgumentParser
 from pathlib import Path
 from textwrap import shorten
-from typing import TYPE_CHECKING
 
-from maintlab.cli.arguments import BY, SWEEP, table_options
+from maintlab.cases.sweep import Entry, batch_entries
 from maintlab.cli.terminal import ProgressBar, exit_status, say
+from maintlab.reports.batch import Settings, run_batch
+from maintlab.reports.folder import OutputFolder
+from maintlab.reports.parameters import notebook_entries, read_notebook
+from maintlab.runner.jobs import UserNotebook
 from maintlab.tables.files import TableOptions
 from maintlab.text import count
 from maintlab.validation import InputError, check, check_count
-
-if TYPE_CHECKING:
-    from maintlab.cases.sweep import Entry
-    from maintlab.runner.jobs import UserNotebook
-
-
-def add_options(command: ArgumentParser) -> None:
-    """The options of `report`."""
-    add = command.add_argument
-    cases = "one or more case files; or one notebook, to run for each row of --sweep"
-    add("cases", type=Path, nargs="+", metavar="CASE.yaml", help=cases)
-    add("--template", type=Path, metavar="MINE.ipynb", help="in place of the shipped template")
-    add("--sweep", type=Path, metavar="TABLE", help=SWEEP)
-    add("--by", metavar="NAME", help=BY)
-    add("--out", type=Path, default="reports", metavar="DIR", help="default: %(default)s")
-    add("--workers", type=int, metavar="N", help="local processes (default: one per core, up to 8)")
-    add("--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler")
-    add("--timeout", type=float, default=900, metavar="SECONDS", help="per case (default: 900)")
-    add("--force", action="store_true", help="redo the reports that seem up to date, too")
-    table_options(command)
 
 
 def _matching(pattern: Path) -> list[Path]:
@@ -46,11 +28,8 @@ def _batch(
     by: str | None,
     options: TableOptions,
     progress: ProgressBar,
-) -> "tuple[UserNotebook | None, list[Entry], list[str]]":
+) -> tuple[UserNotebook | None, list[Entry], list[str]]:
     """The user's notebook, if there is one; the entries to run; and notes on their tables."""
-    from maintlab.cases.sweep import Entry, batch_entries
-    from maintlab.reports.parameters import notebook_entries, read_notebook
-
     if any(path.suffix.lower() == ".ipynb" for path in paths):
         if len(paths) > 1 or template or by:
             raise InputError(
@@ -69,7 +48,7 @@ def _batch(
     return notebook, *batch_entries(paths, sweep, options, progress, by)
 
 
-def _compared(own: "UserNotebook | None", paths: list[Path]) -> str:
+def _compared(own: UserNotebook | None, paths: list[Path]) -> str:
     """What was found unchanged in the reports that were skipped."""
     names = shorten(", ".join(path.name for path in paths), 200, placeholder=" …") or "no file"
     seen = (
@@ -92,10 +71,7 @@ def report(
     force: bool,
     **tables: str | None,
 ) -> int:
-    """Write a report for each case, with an index. Run it again to finish or refresh a batch."""
-    from maintlab.reports.batch import Settings, run_batch
-    from maintlab.reports.folder import OutputFolder
-
+    """Write the reports that are not up to date. The status is 1 if any failed."""
     check("--timeout", timeout, positive=True, at_most=1e6)
     if workers is not None:
         check_count("--workers", workers, 256)
