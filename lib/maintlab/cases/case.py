@@ -1,56 +1,55 @@
-"""A case: a model's validated inputs, built from keys that name no file."""
+"""A case: a model's validated inputs, read from keys that name no file."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from maintlab.cases.keys import Section
+from maintlab.cases.models import MODELS
 from maintlab.cases.sources import AnyFit, Sources
-from maintlab.cases.tree import Place, Tree, value_at, with_value
+from maintlab.cases.tree import Place, Tree, value_at, with_values
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass
 class Case(ABC):
     """What the cases of all models share. A model's subclass adds its `tree` and its inputs."""
 
-    model: ClassVar[str]
     tree: ClassVar[Tree]
     keys: Mapping[str, Any]  # with fitted parameters in place of records
-    name: str
-    time_unit: str
-    currency: str
-    seed: int
-    source: Mapping[str, Any] = field(default_factory=dict)  # the keys, still naming the files
-    files: Mapping[Place, Path] = field(default_factory=dict)  # by the key that names each
-    fits: Mapping[Place, AnyFit] = field(default_factory=dict)  # by the section that each fills
-    notes: tuple[str, ...] = ()
-    unused: tuple[str, ...] = ()  # a warning for each key or row that has no effect
+    source: Mapping[str, Any]  # the keys, still naming the files
+    files: Mapping[Place, Path]  # by the key that names each
+    fits: Mapping[Place, AnyFit]  # by the section that each fills
+    notes: tuple[str, ...]
 
-    @classmethod
+    def __post_init__(self) -> None:
+        root = Section(self.keys)
+        self.model: str = root.choice("model", MODELS)
+        self.name: str = root.text("name", "")
+        self.time_unit: str = root.text("time_unit", "")
+        self.currency: str = root.text("currency", "")
+        self.seed = root.whole("seed", 0)
+        self.unused: tuple[str, ...] = ()  # a warning for each key or row that has no effect
+        self._read(root)
+
     @abstractmethod
-    def inputs(cls, root: Section) -> dict[str, Any]:
-        """The model's own fields, from its keys."""
+    def _read(self, root: Section) -> None:
+        """Set the model's own inputs, from its keys."""
+
+    def _has_no_effect(self, section: Section, key: str, reason: str) -> None:
+        """Warn of `key`, if it is given."""
+        if key in section:
+            self.unused += (f"{section.prefix}{key} has no effect {reason}.",)
 
     @classmethod
     def read_files(cls, keys: dict[str, Any], sources: Sources) -> dict[str, Any]:
         """`keys`, with what they take from any file that is the model's own to read."""
         return keys
 
-    @classmethod
-    def build(cls, keys: Mapping[str, Any], **origin: Any) -> Self:
-        """The case with these keys."""
-        root = Section(keys)
-        labels = {key: root.text(key, "") for key in ("name", "time_unit", "currency")}
-        return cls(keys=keys, seed=root.whole("seed", 0), **labels, **cls.inputs(root), **origin)
-
     def varied(self, values: Mapping[Place, Any]) -> Self:
         """This case with other values in some places."""
-        keys = self.keys
-        for place, value in values.items():
-            keys = with_value(keys, place, value)
-        return replace(self, keys=keys, fits={}, **self.inputs(Section(keys)))
+        return replace(self, keys=with_values(self.keys, values), fits={})
 
     def fitted_files(self) -> dict[AnyFit, str]:
         """Each distinct fit, and the name of its file, with any group."""

@@ -1,32 +1,18 @@
 """The keys and inputs of `model: inspection`."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from maintlab.cases.case import Case
 from maintlab.cases.keys import Section
 from maintlab.cases.sources import Sources
 from maintlab.cases.tree import COMMON, LIFE, RECORDS, Leaf, Shorthand, Tree, estimates, settings
 from maintlab.models.inspection import Objective, PerEvent, Plant, Ramp
-from maintlab.validation import InputError, check, within
+from maintlab.validation import InputError, within
 
 _RAMP = Shorthand(estimates("limit", "drop", "speed"))
 _PER_EVENT = estimates("failure", "inspection", "repair")
 _READING = "columns", "rows", "ignore", "inspected", "failed", "only", "skip", "as_of"
-KEYS: Tree = {
-    **COMMON,
-    "defect_rate": _RAMP,
-    "detection": _RAMP,
-    "delay": LIFE,
-    "downtime": _PER_EVENT,
-    "costs": _PER_EVENT,
-    "fit": Leaf.PATH,
-    **{key: RECORDS[key] for key in _READING},
-    "objective": Leaf.TEXT,
-    **settings("step", "interval"),
-}
 
 
 def _ramp(root: Section, key: str) -> Ramp:
@@ -42,16 +28,21 @@ def _per_event(own: Section) -> PerEvent:
     return PerEvent(**{key: own.number(key) for key in _PER_EVENT})
 
 
-@dataclass(frozen=True, kw_only=True)
 class InspectionCase(Case):
     """An `interval`, if given, is evaluated and not optimised."""
 
-    model = "inspection"
-    tree = KEYS
-    plant: Plant
-    objective: Objective
-    step: float | None
-    interval: float | None
+    tree: ClassVar[Tree] = {
+        **COMMON,
+        "defect_rate": _RAMP,
+        "detection": _RAMP,
+        "delay": LIFE,
+        "downtime": _PER_EVENT,
+        "costs": _PER_EVENT,
+        "fit": Leaf.PATH,
+        **{key: RECORDS[key] for key in _READING},
+        "objective": Leaf.TEXT,
+        **settings("step", "interval"),
+    }
 
     @classmethod
     def read_files(cls, keys: dict[str, Any], sources: Sources) -> dict[str, Any]:
@@ -72,28 +63,24 @@ class InspectionCase(Case):
             fit = sources.fit_log(keys, delay.text("dist", None))
         return {key: x for key, x in keys.items() if key not in ("fit", *_READING)} | fit.parameters
 
-    @classmethod
-    def inputs(cls, root: Section) -> dict[str, Any]:
-        objective = root.choice("objective", ("downtime", "cost"), "downtime")
-        if objective == "cost" and "costs" not in root:
+    def _read(self, root: Section) -> None:
+        self.objective: Objective = root.choice("objective", ("downtime", "cost"), "downtime")
+        if self.objective == "cost" and "costs" not in root:
             raise InputError(
                 "costs: the objective is cost, so add costs: {failure, inspection, repair}"
             )
-        timed = "downtime" in root or objective == "downtime"
-        plant = Plant(
+        timed = "downtime" in root or self.objective == "downtime"
+        self.plant = Plant(
             defect_rate=_ramp(root, "defect_rate"),
             detection=_ramp(root, "detection"),
             delay=root.life("delay"),
             downtime=_per_event(root.section("downtime")) if timed else PerEvent(),
             costs=_per_event(root.section("costs")) if "costs" in root else None,
         )
-        interval = root.interval("interval", None)
-        if interval not in (None, math.inf):
-            check("interval", interval, positive=True)
-        step = root.positive("step", None)
-        unused = [] if interval is None else root.unused("step", "when interval is given")
+        self.interval: float | None = root.interval("interval", None)
+        self.step: float | None = root.positive("step", None)
+        if self.interval is not None:
+            self._has_no_effect(root, "step", "when interval is given")
         for key in "defect_rate", "detection":
-            if isinstance(root.values[key], Mapping) and not getattr(plant, key).drop:
-                unused += root.section(key).unused("speed", "without a drop")
-        inputs = {"plant": plant, "objective": objective, "step": step, "interval": interval}
-        return inputs | {"unused": tuple(unused)}
+            if isinstance(root.values[key], Mapping) and not getattr(self.plant, key).drop:
+                self._has_no_effect(root.section(key), "speed", "without a drop")

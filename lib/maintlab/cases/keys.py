@@ -44,15 +44,15 @@ class Section:
     def positive(self, key: str, default: Any = _REQUIRED) -> Any:
         """A number above zero, or the `default`."""
         value = self.number(key, default)
-        if value is not None:
+        if key in self:
             check(self.prefix + key, value, positive=True)
         return value
 
     def interval(self, key: str, default: Any = _REQUIRED) -> Any:
-        """A number, or inf for the word "never"."""
+        """A number above zero, or inf for the word "never"."""
         if str(self.values.get(key)).lower() == "never":
             return math.inf
-        return self.number(key, default)
+        return self.positive(key, default)
 
     def numbers(self, key: str) -> list[float]:
         """A list of finite numbers. In a table's cell they are apart by spaces or semicolons."""
@@ -63,15 +63,9 @@ class Section:
             values = [values]
         return [Section({key: "" if x is None else x}, self.prefix).number(key) for x in values]
 
-    def unused(self, key: str, reason: str) -> list[str]:
-        """A warning, if `key` is given, that it has no effect."""
-        return [f"{self.prefix}{key} has no effect {reason}."] * (key in self)
-
-    def whole(self, key: str, default: int | None) -> Any:
+    def whole(self, key: str, default: int) -> int:
         """A whole number, zero or more."""
         value = self.number(key, default)
-        if value is None:
-            return None
         if value % 1 or value < 0:
             raise InputError(f"{self.prefix}{key}: must be a whole number, not {value:g}")
         return int(value)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
+from importlib import import_module
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from maintlab.cases.document import read_document
 from maintlab.cases.given import Given, as_a_file_gives
 from maintlab.cases.keys import Section
 from maintlab.cases.measures import Stated, settled
-from maintlab.cases.models import MODELS, case_type
+from maintlab.cases.models import MODELS
 from maintlab.cases.sources import Sources
 from maintlab.cases.tree import LIFE, RECORDS, Place, Tree, check_keys, with_value
 from maintlab.numerics import Progress, silent
@@ -71,11 +72,10 @@ def _read(path: Path) -> tuple[dict[str, Any], list[str]]:
     return keys, [f"{path.name} is not UTF-8. {note}"] * bool(note)
 
 
-def _model(keys: Mapping[str, Any]) -> str:
-    if "model" not in keys:  # perhaps it is misspelt
-        known = {key: None for model in MODELS for key in case_type(model).tree}
-        check_keys(dict.fromkeys(keys), known)
-    return str(Section(keys).choice("model", MODELS))
+def _kind(model: str) -> type[Case]:
+    """The class that holds this model's inputs."""
+    kind: type[Case] = getattr(import_module(f"maintlab.cases.{model}"), f"{model.title()}Case")
+    return kind
 
 
 def _stated_options(keys: Mapping[str, Any], options: TableOptions) -> dict[str, str]:
@@ -122,7 +122,10 @@ class Loader:
         with within(self.prefix):
             keys, stated = as_a_file_gives(source) if isinstance(source, Mapping) else ({}, [])
             keys, notes = (keys, []) if isinstance(source, Mapping) else _read(Path(source))
-            self.kind = case_type(_model(keys))
+            if "model" not in keys:  # perhaps it is misspelt
+                known = {key: None for model in MODELS for key in _kind(model).tree}
+                check_keys(dict.fromkeys(keys), known)
+            self.kind = _kind(Section(keys).choice("model", MODELS))
             check_keys(keys, self.kind.tree)
             self._has_table_options = bool(keys.get("tables"))
             tables = _stated_options(keys, options or TableOptions())
@@ -181,8 +184,8 @@ class Loader:
                     keys = with_value(keys, life.place, _fitted(life, sources))
             stated = [*sources.stated, *stated]
             labels, doubts = settled(keys, stated)
-            origin = {"source": source | labels, "files": sources.files, "fits": sources.fits}
-            case = self.kind.build(keys | labels, **origin, notes=(*sources.notes, *doubts))
+            notes = (*sources.notes, *doubts)
+            case = self.kind(keys | labels, source | labels, sources.files, sources.fits, notes)
         is_timed = any(fit.time_unit for fit in sources.fits.values())
         if "time_unit" in labels and not is_timed and any(each.is_certain for each in stated):
             sources.unused.append(
@@ -191,4 +194,5 @@ class Loader:
             )
         if self._has_table_options and not sources.has_read:
             sources.unused.append("tables has no effect: no table is named.")
-        return replace(case, unused=(*case.unused, *sources.unused)) if sources.unused else case
+        case.unused += tuple(sources.unused)
+        return case

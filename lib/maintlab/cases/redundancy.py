@@ -1,21 +1,12 @@
 """The keys and inputs of `model: redundancy`."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import ClassVar
 
 from maintlab.cases.case import Case
 from maintlab.cases.keys import Section
 from maintlab.cases.tree import COMMON, LIFE, Tree, estimates, settings
 from maintlab.models.redundancy import RedundantSystem, Repairs
 from maintlab.validation import InputError
-
-KEYS: Tree = {
-    **COMMON,
-    "life": LIFE,
-    "costs": estimates("acquisition", "preventive", "failure"),
-    **settings("units", "needed"),
-    "repairs": estimates("cost_growth", "life_factor"),
-}
 
 
 def _repairs(root: Section) -> Repairs | None:
@@ -31,20 +22,21 @@ def _repairs(root: Section) -> Repairs | None:
     return repairs
 
 
-@dataclass(frozen=True, kw_only=True)
 class RedundancyCase(Case):
     """With `choose_units`, the system's own number of units is only the least."""
 
-    model = "redundancy"
-    tree = KEYS
-    system: RedundantSystem
-    choose_units: bool
+    tree: ClassVar[Tree] = {
+        **COMMON,
+        "life": LIFE,
+        "costs": estimates("acquisition", "preventive", "failure"),
+        **settings("units", "needed"),
+        "repairs": estimates("cost_growth", "life_factor"),
+    }
 
-    @classmethod
-    def inputs(cls, root: Section) -> dict[str, Any]:
+    def _read(self, root: Section) -> None:
         costs = root.section("costs")
         needed = root.whole("needed", 1)
-        system = RedundantSystem(
+        self.system = RedundantSystem(
             life=root.life("life"),
             preventive_cost=costs.number("preventive"),
             failure_cost=costs.number("failure"),
@@ -53,4 +45,4 @@ class RedundancyCase(Case):
             needed=needed,
             repairs=_repairs(root),
         )
-        return {"system": system, "choose_units": "units" not in root}
+        self.choose_units = "units" not in root

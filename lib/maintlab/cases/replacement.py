@@ -2,9 +2,8 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 import numpy as np
 
@@ -21,16 +20,6 @@ from maintlab.validation import InputError, check, within
 
 if TYPE_CHECKING:
     from maintlab.fitting.lifetime import LifetimeFit
-
-KEYS: Tree = {
-    **COMMON,
-    "life": LIFE,
-    "costs": estimates("preventive", "failure"),
-    "policy": Leaf.TEXT,
-    **estimates("discount_rate"),
-    **settings("step", "current", "horizon"),
-    "in_service": Leaf.PATH,
-}
 
 
 def _means_records(given: object, life: object, sources: Sources) -> bool:
@@ -85,18 +74,18 @@ def _units(given: object, life: Lifetime) -> InService | None:
     return InService([given.names[i] for i in kept], given.ages[kept], given.counts[kept])
 
 
-@dataclass(frozen=True, kw_only=True)
 class ReplacementCase(Case):
     """One kind of part, its policy, today's practice and the units in service."""
 
-    model = "replacement"
-    tree = KEYS
-    part: Part
-    policy: str
-    step: float | None
-    current: float | None
-    in_service: InService | None
-    horizon: float | None
+    tree: ClassVar[Tree] = {
+        **COMMON,
+        "life": LIFE,
+        "costs": estimates("preventive", "failure"),
+        "policy": Leaf.TEXT,
+        **estimates("discount_rate"),
+        **settings("step", "current", "horizon"),
+        "in_service": Leaf.PATH,
+    }
 
     @property
     def fit(self) -> "LifetimeFit | None":
@@ -115,28 +104,21 @@ class ReplacementCase(Case):
         with within("in_service: "):
             return keys | {"in_service": _in_service(keys, fit, sources)}
 
-    @classmethod
-    def inputs(cls, root: Section) -> dict[str, Any]:
+    def _read(self, root: Section) -> None:
         life, costs = root.life("life"), root.section("costs")
-        part = Part(
+        self.part = Part(
             life,
             costs.positive("preventive"),
             costs.number("failure"),
             root.number("discount_rate", 0.0),
         )
-        policy = root.choice("policy", POLICIES, "age")
-        check("costs.failure", part.failure_cost, positive=policy == "minimal_repair")
-        check("discount_rate", part.discount_rate)
-        if (current := root.interval("current", None)) not in (None, np.inf):
-            check("current", current, positive=True)
+        self.policy: str = root.choice("policy", POLICIES, "age")
+        check("costs.failure", self.part.failure_cost, positive=self.policy == "minimal_repair")
+        check("discount_rate", self.part.discount_rate)
+        self.current: float | None = root.interval("current", None)
         with within("in_service: "):
-            units = _units(root.values.get("in_service"), life)
-        return {
-            "part": part,
-            "policy": policy,
-            "step": root.positive("step", None),
-            "current": current,
-            "in_service": units,
-            "horizon": root.positive("horizon", None),
-            "unused": () if units else tuple(root.unused("horizon", "without in_service")),
-        }
+            self.in_service = _units(root.values.get("in_service"), life)
+        self.step: float | None = root.positive("step", None)
+        self.horizon: float | None = root.positive("horizon", None)
+        if not self.in_service:
+            self._has_no_effect(root, "horizon", "without in_service")

@@ -1,8 +1,7 @@
 """The keys and inputs of `model: schedule`."""
 
 from collections.abc import Sized
-from dataclasses import dataclass
-from typing import Any
+from typing import ClassVar
 
 from maintlab.cases.case import Case
 from maintlab.cases.keys import Section
@@ -14,16 +13,16 @@ from maintlab.models.schedule.system import MAX_STOPS
 from maintlab.numerics import tidy
 from maintlab.validation import InputError, check, within
 
-KEYS: Tree = {
-    **COMMON,
-    **settings("mission", "min_reliability"),
-    **texts("method", "effort"),
-    **settings("stops", "step", "time_limit"),
-    "components": [
-        {**texts("name", "subsystem", "working"), **estimates("cost", "age"), "life": LIFE}
-    ],
-}
 _YES, _NO = ("true", "yes", "y", "1"), ("false", "no", "n", "0")
+# By method, the keys that it does not use; and what to do instead.
+_UNUSED = {
+    "best": {
+        "step": ". To work only at set times, use stops",
+        "time_limit": ". For a longer search, use effort: thorough",
+    },
+    "periodic": {"effort": ""},
+    "paper": {"effort": "", "time_limit": ""},
+}
 
 
 def _component(own: Section) -> Component:
@@ -64,56 +63,39 @@ def _step(root: Section, method: str) -> Step | None:
     return step
 
 
-def _unused(root: Section, method: str, mission: float) -> list[str]:
-    unused = []
-    if method == "best":
-        unused += root.unused("step", "under method: best. To work only at set times, use stops")
-    else:
-        unused += root.unused("effort", f"under method: {method}")
-    if method != "periodic":
-        hint = ". For a longer search, use effort: thorough" * (method == "best")
-        unused += root.unused("time_limit", f"under method: {method}{hint}")
-    if "stops" in root and (late := sum(time > mission for time in root.numbers("stops"))):
-        unused.append(f"stops after the mission's end have no effect, and there are {late}.")
-    return unused
-
-
-@dataclass(frozen=True, kw_only=True)
 class ScheduleCase(Case):
     """A system, and how to plan its renewals."""
 
-    model = "schedule"
-    tree = KEYS
-    system: System
-    method: str
-    effort: str
-    step: Step | None
-    time_limit: float
-    undeclared: tuple[str, ...] = ()  # used components, of which it is not said whether they work
+    tree: ClassVar[Tree] = {
+        **COMMON,
+        **settings("mission", "min_reliability"),
+        **texts("method", "effort"),
+        **settings("stops", "step", "time_limit"),
+        "components": [
+            {**texts("name", "subsystem", "working"), **estimates("cost", "age"), "life": LIFE}
+        ],
+    }
 
-    @classmethod
-    def inputs(cls, root: Section) -> dict[str, Any]:
-        parts, undeclared = [], []
+    def _read(self, root: Section) -> None:
+        parts = []
+        self.undeclared: list[str] = []  # used components, of which it is not said if they work
         for prefix, own in root.components():
             with within(prefix):
                 parts.append(part := _component(own))
-            undeclared += [part.name] * (part.age > 0 and "working" not in own)
+            self.undeclared += [part.name] * (part.age > 0 and "working" not in own)
         mission = root.positive("mission")
-        system = System(
+        self.system = System(
             tuple(parts), mission, root.number("min_reliability"), _stops(root, mission)
         )
-        method = root.choice("method", ("best", "periodic", "paper"), "best")
-        if "stops" in root and method != "best":
-            raise InputError(f"stops: needs method: best; with method: {method}, use step")
-        step = _step(root, method)
-        if method == "periodic":
-            check_step(system, step or 1)
-        return {
-            "system": system,
-            "undeclared": tuple(undeclared),
-            "method": method,
-            "effort": root.choice("effort", EFFORTS, "quick"),
-            "step": step,
-            "time_limit": root.positive("time_limit", 120),
-            "unused": tuple(_unused(root, method, mission)),
-        }
+        self.method: str = root.choice("method", ("best", "periodic", "paper"), "best")
+        if "stops" in root and self.method != "best":
+            raise InputError(f"stops: needs method: best; with method: {self.method}, use step")
+        self.step = _step(root, self.method)
+        if self.method == "periodic":
+            check_step(self.system, self.step or 1)
+        self.effort: str = root.choice("effort", EFFORTS, "quick")
+        self.time_limit: float = root.positive("time_limit", 120)
+        for key, hint in _UNUSED[self.method].items():
+            self._has_no_effect(root, key, f"under method: {self.method}{hint}")
+        if "stops" in root and (late := sum(time > mission for time in root.numbers("stops"))):
+            self.unused += (f"stops after the mission's end have no effect, and there are {late}.",)

@@ -110,16 +110,19 @@ def with_value(keys: Any, place: Place, value: Any) -> Any:
     """A copy of `keys` with one value changed. At the empty place, `value`'s keys are merged in."""
     if not place:
         return {**keys, **value}
-    first, rest = place[0], place[1:]
-    copy: Any
+    first = place[0]
+    if len(place) > 1:
+        value = with_value(value_at(keys, (first,)), place[1:], value)
     if isinstance(first, int):
-        copy = list(keys)
-        inner = copy[first]
-    else:
-        copy = dict(keys) if isinstance(keys, Mapping) else {}
-        inner = copy.get(first)
-    copy[first] = with_value(inner, rest, value) if rest else value
-    return copy
+        return [*keys[:first], value, *keys[first + 1 :]]
+    return {**(keys if isinstance(keys, Mapping) else {}), first: value}
+
+
+def with_values(keys: Any, values: Mapping[Place, Any]) -> Any:
+    """A copy of `keys` with each of these places changed."""
+    for place, value in values.items():
+        keys = with_value(keys, place, value)
+    return keys
 
 
 def place_name(keys: Mapping[str, Any], place: Place) -> str:
