@@ -33,8 +33,7 @@ def case(name, **beside_fit):
 def first_offer(keys, by=None):
     """The keys that a question offers first."""
     with pytest.raises(InputError) as asked:
-        loader = Loader(keys, by=by)
-        loader.groups() if by else loader.case()
+        Loader(keys, by=by).case()
     return YAML(typ="safe").load(re.search("beside fit, write (.*)", str(asked.value))[1])
 
 

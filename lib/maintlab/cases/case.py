@@ -44,7 +44,10 @@ class Case(ABC):
 
     @classmethod
     def read_files(cls, keys: dict[str, Any], sources: Sources) -> dict[str, Any]:
-        """`keys`, with what they take from any file that is the model's own to read."""
+        """`keys`, with what they take from any file that is the model's own to read.
+
+        The lifetimes are among the `sources`' fits by now.
+        """
         return keys
 
     def varied(self, values: Mapping[Place, Any]) -> Self:

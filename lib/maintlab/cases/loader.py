@@ -2,20 +2,19 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from importlib import import_module
-from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from maintlab.cases.case import Case
 from maintlab.cases.document import read_document
-from maintlab.cases.given import Given, as_a_file_gives
+from maintlab.cases.given import as_a_file_gives
 from maintlab.cases.keys import Section
 from maintlab.cases.measures import Stated, settled
 from maintlab.cases.models import MODELS
 from maintlab.cases.sources import Sources
-from maintlab.cases.tree import LIFE, RECORDS, Place, Tree, check_keys, with_value
+from maintlab.cases.tree import LIFE, RECORDS, Place, Tree, check_keys, value_at, with_values
 from maintlab.numerics import Progress, silent
 from maintlab.tables.files import TableOptions
 from maintlab.validation import InputError, within
@@ -28,24 +27,18 @@ class _Life(NamedTuple):
     place: Place
     keys: Any
 
-    @property
-    def is_fitted(self) -> bool:
-        return isinstance(self.keys, Mapping) and self.keys.get("fit") is not None
 
-
-def _lifetimes(keys: Mapping[str, Any], tree: Tree) -> Iterator[_Life]:
-    """Every lifetime in a case. Each component's keys are checked on the way."""
+def _fitted_lives(
+    keys: Mapping[str, Any], tree: Tree, prefix: str = "", above: Place = ()
+) -> Iterator[_Life]:
+    """Every lifetime that names its records. Each component's keys are checked on the way."""
     for key, branch in tree.items():
-        if branch is LIFE:
-            yield _Life(key, (key,), keys.get(key))
-    if "components" not in tree:
-        return
-    (component,) = tree["components"]
-    for position, (prefix, own) in enumerate(Section(keys).components()):
-        check_keys(own.values, component, prefix)
-        for key, branch in component.items():
-            if branch is LIFE:
-                yield _Life(prefix + key, ("components", position, key), own.values.get(key))
+        if branch is LIFE and value_at(keys, (key, "fit")) is not None:
+            yield _Life(prefix + key, (*above, key), keys[key])
+        elif isinstance(branch, list):
+            for position, (label, own) in enumerate(Section(keys).components()):
+                check_keys(own.values, branch[0], label)
+                yield from _fitted_lives(own.values, branch[0], label, (key, position))
 
 
 def _fitted(life: _Life, sources: Sources) -> dict[str, Any]:
@@ -133,55 +126,37 @@ class Loader:
                 self.options = TableOptions(**tables)
             self.sources = Sources(folder, self.options, progress, stated=stated, notes=notes)
             keys = keys | {"tables": tables} if tables else keys
-            self.keys = self._with_components(keys, self.sources)
+            self.keys = self.sources.with_components(keys, self.kind.tree)
             if by:
                 self._split_by(by)
-
-    def _fitted_lives(self) -> list[_Life]:
-        return [life for life in _lifetimes(self.keys, self.kind.tree) if life.is_fitted]
+            self.grouped = self._groups()
+        self.sources.shared = self.keys if len(self.grouped) > 1 else {}
 
     def _split_by(self, by: str) -> None:
-        if not (lives := self._fitted_lives()):
+        places = [(*life.place, "by") for life in _fitted_lives(self.keys, self.kind.tree)]
+        if not places:
             raise InputError("--by: no lifetime is fitted to records; use life: {fit: FILE}")
-        for life in lives:
-            self.keys = with_value(self.keys, (*life.place, "by"), by)
+        self.keys = with_values(self.keys, dict.fromkeys(places, by))
 
-    @property
-    def grouped(self) -> list[_Life]:
-        """The lifetimes whose records have groups, of which none is picked."""
-        with within(self.prefix):
-            split = (life for life in self._fitted_lives() if life.keys.get("by") is not None)
-            return [life for life in split if life.keys.get("group") is None]
-
-    def groups(self) -> dict[str, dict[str, Any]]:
-        """The keys of each group's case, by its name."""
-        lives = self.grouped
+    def _groups(self) -> dict[str, dict[str, Any]]:
+        """The keys of each group's case, by its name; none if the case picks its group."""
         names: dict[str, None] = {}
-        for life in lives:
-            with within(f"{self.prefix}{life.label}.fit: "):
-                names |= dict.fromkeys(self.sources.fits_by_group(life.keys))
-        self.sources = replace(self.sources, shared=self.keys if len(names) > 1 else {})
-        cases = dict.fromkeys(names, self.keys)
-        for name, life in product(names, lives):
-            cases[name] = with_value(cases[name], (*life.place, "group"), name)
-        return cases
-
-    def _with_components(self, keys: dict[str, Any], sources: Sources) -> dict[str, Any]:
-        """`keys`, with a table of components read into a list."""
-        if not isinstance(keys.get("components"), str | os.PathLike | Given):
-            return keys
-        with within("components: "):
-            return keys | {"components": sources.components(keys["components"], self.kind.tree)}
+        places = []
+        for life in _fitted_lives(self.keys, self.kind.tree):
+            if life.keys.get("by") is not None and life.keys.get("group") is None:
+                with within(f"{life.label}.fit: "):
+                    names |= dict.fromkeys(self.sources.fits_by_group(life.keys))
+                places.append((*life.place, "group"))
+        return {name: with_values(self.keys, dict.fromkeys(places, name)) for name in names}
 
     def case(self, keys: dict[str, Any] | None = None, stated: Sequence[Stated] = ()) -> Case:
         """The file's case; or that of other `keys`, from a table that has `stated` their units."""
         with within("" if keys else self.prefix):
             sources = self.sources.for_another_case()
-            source = self._with_components(keys or self.keys, sources)
-            keys = self.kind.read_files(source, sources)
-            for life in _lifetimes(keys, self.kind.tree):
-                if life.is_fitted:
-                    keys = with_value(keys, life.place, _fitted(life, sources))
+            source = sources.with_components(keys or self.keys, self.kind.tree)
+            lives = _fitted_lives(source, self.kind.tree)
+            parameters = {life.place: _fitted(life, sources) for life in lives}
+            keys = with_values(self.kind.read_files(source, sources), parameters)
             stated = [*sources.stated, *stated]
             labels, doubts = settled(keys, stated)
             notes = (*sources.notes, *doubts)

@@ -95,12 +95,9 @@ class ReplacementCase(Case):
     @classmethod
     def read_files(cls, keys: dict[str, Any], sources: Sources) -> dict[str, Any]:
         """The units in service; and the policy, if a history of minimal repairs implies it."""
-        life, fit = keys.get("life"), None
-        if isinstance(life, Mapping) and life.get("fit") is not None:
-            with within("life.fit: "):
-                fit = cast("LifetimeFit", sources.fit_life(("life",), life))
-            if fit.repair == "minimal" and keys.get("policy") is None:
-                keys = keys | {"policy": "minimal_repair"}
+        fit = cast("LifetimeFit | None", sources.fits.get(("life",)))
+        if fit and fit.repair == "minimal" and keys.get("policy") is None:
+            keys = keys | {"policy": "minimal_repair"}
         with within("in_service: "):
             return keys | {"in_service": _in_service(keys, fit, sources)}
 

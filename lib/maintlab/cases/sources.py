@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 AnyFit: TypeAlias = "LifetimeFit | InspectionFit"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Sources:
     """Reads a case's files, and keeps account of them: `files`, `fits`, and the units `stated`."""
 
@@ -73,15 +73,17 @@ class Sources:
         read = partial(read_records, content_of(path), self.options, reading)
         return self._once(path, ("records", *reading.columns.values()), read)
 
-    def components(self, name: object, tree: Tree) -> list[dict[str, Any]]:
-        """A table of components, as a case with this `tree` would list them."""
-        path = self.path(name)
-        parts, table = self._once(
-            path, "components", partial(read_components, path, tree, self.options)
-        )
+    def with_components(self, keys: dict[str, Any], tree: Tree) -> dict[str, Any]:
+        """`keys`, with any table of components read into a list."""
+        if not isinstance(keys.get("components"), str | os.PathLike | Given):
+            return keys
+        path = self.path(keys["components"])
+        read = partial(read_components, path, tree, self.options)
+        with within("components: "):
+            parts, table = self._once(path, "components", read)
         self.notes.extend(f"{path.name}: {note}" for note in table.notes)
         self.stated.extend(each for own in table.stated.values() for each in own)
-        return cast(list[dict[str, Any]], parts)
+        return keys | {"components": parts}
 
     def fits_by_group(self, keys: Mapping[str, Any]) -> "Fits":
         """The fits to the records that a lifetime's `keys` name."""

@@ -49,7 +49,7 @@ class Sweep:
     """A case's `rows`, from a table (a path or a DataFrame) or its records' groups; and `notes`."""
 
     def __init__(self, loader: Loader, table: Any, named_by_case: bool = False) -> None:
-        self._loader, self._groups, self._named_by_case = loader, loader.groups(), named_by_case
+        self._loader, self._named_by_case = loader, named_by_case
         if not isinstance(table, Path | None):
             table = Given(table, "the sweep")
         self._source, tree = table.name if table else "", loader.kind.tree
@@ -57,7 +57,7 @@ class Sweep:
             rows, notes, self._stated = (
                 read_sweep(table, loader.keys, tree, loader.options) if table else Rows([], [], {})
             )
-            self.rows = _rows_by_group(rows, self._groups) if self._groups else rows
+            self.rows = _rows_by_group(rows, loader.grouped) if loader.grouped else rows
         self._has_labels = any((key,) in row.cells for row in rows for key in LABELS)
         with within(loader.prefix):  # a unit that would fail every row alike is refused at once
             settled(loader.keys, self._units_of({}))
@@ -71,7 +71,7 @@ class Sweep:
     def entry(self, row: Row) -> Entry:
         """The case of a row."""
         name = row.name
-        base = self._groups.get(name, self._loader.keys)
+        base = self._loader.grouped.get(name, self._loader.keys)
         name = f"{base['name']}, {name}" if self._named_by_case else name
         cells = {place: cell for place, cell in row.cells.items() if place != ("name",)}
         inputs = {place_name(base, place): cell for place, cell in cells.items()}
