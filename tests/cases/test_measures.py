@@ -54,7 +54,7 @@ def test_a_unit_is_never_guessed(text):
     ],
 )
 def test_the_unit_in_a_header_of_records(header, unit):
-    found = [unit_of(each.unit) for each in stated_by_records(header, "file")]
+    found = [unit_of(each.unit) for each in stated_by_records([header], "file")]
     assert found == ([unit_of(unit)] if unit else [])
 
 

@@ -167,7 +167,7 @@ class Loader:
                 f"A duration makes the unit {case.time_unit}, so every plain number of time, the "
                 "life's included, is read in that unit. If that is right, set time_unit."
             )
-        if self._has_table_options and not sources.has_read:
+        if self._has_table_options and not sources.known:
             sources.unused.append("tables has no effect: no table is named.")
         case.unused += tuple(sources.unused)
         return case

@@ -42,10 +42,9 @@ def period_of(text: str) -> str | None:
     return next((name for name in PER_YEAR if unit_of(name) == unit_of(text)), None)
 
 
-def stated_by_records(header: str, name: str) -> list[Stated]:
-    """The unit of a column of ages, if its header gives one."""
-    unit = unit_in(header)
-    return [Stated("time_unit", unit, f"“{header}” in {name}")] if unit else []
+def stated_by_records(headers: Iterable[str], name: str) -> list[Stated]:
+    """The unit of each column of ages whose header gives one."""
+    return [Stated("time_unit", unit_in(x), f"“{x}” in {name}") for x in headers if unit_in(x)]
 
 
 def holds_time(place: Place) -> bool:

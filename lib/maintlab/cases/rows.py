@@ -178,8 +178,8 @@ def overridden(keys: Mapping[str, Any], cells: Mapping[Place, Any], tree: Tree) 
 
 def read_components(
     path: Path | Given, tree: Tree, options: TableOptions
-) -> tuple[list[dict[str, Any]], Rows]:
-    """A table of components as a case with this `tree` would list them; and as it was read."""
+) -> tuple[list[dict[str, Any]], list[str], list[Stated]]:
+    """A table of components as a case with this `tree` would list them; notes; and its units."""
     (component,) = tree["components"]
     columns = _columns(component)
     columns |= {
@@ -191,7 +191,8 @@ def read_components(
             raise InputError(f"row {row.number}: {row.error}")
         if ("name",) not in row.cells:
             raise InputError(f"row {row.number}: name is empty; fill it in, or delete the row")
-    return [overridden({}, row.cells, component) for row in table.rows], table
+    stated = [each for own in table.stated.values() for each in own]
+    return [overridden({}, row.cells, component) for row in table.rows], table.notes, stated
 
 
 def read_sweep(

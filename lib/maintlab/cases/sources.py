@@ -39,7 +39,7 @@ class Sources:
     stated: list[Stated] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     unused: list[str] = field(default_factory=list)
-    _known: dict[object, Any] = field(default_factory=dict)
+    known: dict[object, Any] = field(default_factory=dict)  # what was read, by file and manner
 
     def for_another_case(self) -> "Sources":
         """With an account of its own. What was read is kept, so a sweep fits each file once."""
@@ -47,43 +47,49 @@ class Sources:
             self, files={}, fits={}, stated=[*self.stated], notes=[*self.notes], unused=[]
         )
 
-    def path(self, name: object) -> Path | Given:
-        """Where a file that the case names is; or what a program gave in its place."""
+    def path(self, name: object, place: Place = ()) -> Path | Given:
+        """Where a file is, which the key at `place` names; or what a program gave instead."""
         if isinstance(name, Given):
             return name
         if not isinstance(name, str | os.PathLike):
             raise InputError(f"must be the path of a table, not {name!r:.40}")
-        return self.folder / os.fspath(name).replace("\\", "/")
-
-    @property
-    def has_read(self) -> bool:
-        """Whether any table was read."""
-        return bool(self._known)
+        path = self.folder / os.fspath(name).replace("\\", "/")
+        if place:
+            self.files[place] = path
+        return path
 
     def _once(self, path: Path | Given, how: object, read: Callable[[], Any]) -> Any:
         """What `read` makes of this file. It runs once for each way of reading it."""
-        if (path, how) not in self._known:
+        if (path, how) not in self.known:
             with within(f"{path}: "):
-                self._known[path, how] = read()
-        return self._known[path, how]
+                self.known[path, how] = read()
+        return self.known[path, how]
 
-    def _records(self, path: Path | Given, reading: Reading) -> Any:
-        from maintlab.records.reading import read_records
-
-        read = partial(read_records, content_of(path), self.options, reading)
-        return self._once(path, ("records", *reading.columns.values()), read)
+    def table(self, path: Path | Given, read: Callable[..., Any], **how: Any) -> Any:
+        """What `read` finds in a table. It also gives notes and stated units, for the account."""
+        read_it = partial(read, path, options=self.options, **how)
+        content, notes, stated = self._once(path, (read, repr(how)), read_it)
+        self.notes.extend(f"{path.name}: {note}" for note in notes)
+        self.stated.extend(stated)
+        return content
 
     def with_components(self, keys: dict[str, Any], tree: Tree) -> dict[str, Any]:
         """`keys`, with any table of components read into a list."""
-        if not isinstance(keys.get("components"), str | os.PathLike | Given):
+        if not isinstance(name := keys.get("components"), str | os.PathLike | Given):
             return keys
-        path = self.path(keys["components"])
-        read = partial(read_components, path, tree, self.options)
         with within("components: "):
-            parts, table = self._once(path, "components", read)
-        self.notes.extend(f"{path.name}: {note}" for note in table.notes)
-        self.stated.extend(each for own in table.stated.values() for each in own)
-        return keys | {"components": parts}
+            return keys | {"components": self.table(self.path(name), read_components, tree=tree)}
+
+    def _fit(
+        self, path: Path | Given, reading: Reading, fit: Callable[..., Any], **how: Any
+    ) -> Any:
+        """What `fit` makes of a table of records, which fits of the same columns share."""
+        from maintlab.records.reading import read_records
+
+        read = partial(read_records, content_of(path), self.options, reading)
+        table = self._once(path, ("records", *reading.columns.values()), read)
+        fit_it = partial(fit, table, reading=reading, spell=partial(_spell, reading), **how)
+        return self._once(path, (fit, reading.as_keys(), *how.values()), fit_it)
 
     def fits_by_group(self, keys: Mapping[str, Any]) -> "Fits":
         """The fits to the records that a lifetime's `keys` name."""
@@ -94,17 +100,8 @@ class Sources:
             return cast("Fits", {"": fit})
         reading = Reading.of({**keys, "merge": own.number("merge", None)})
         dist, shape = own.text("dist", "weibull"), own.positive("shape", None)
-        at = [Section({"at": age}).number("at") for age in listed(keys.get("at"))]
-        fit_all = partial(
-            fit_table,
-            self._records(path, reading),
-            reading,
-            partial(_spell, reading),
-            dist,
-            shape,
-            at,
-        )
-        return cast("Fits", self._once(path, (reading.as_keys(), dist, shape, *at), fit_all))
+        at = tuple(Section({"at": age}).number("at") for age in listed(keys.get("at")))
+        return cast("Fits", self._fit(path, reading, fit_table, dist=dist, shape=shape, at=at))
 
     def fit_life(self, place: Place, keys: Mapping[str, Any]) -> AnyFit:
         """The fit that fills the lifetime at `place`."""
@@ -116,7 +113,7 @@ class Sources:
                 f"by {keys['by']} gives the groups {', '.join(list(fits)[:12])}; name one as "
                 "group, or solve them all with the command line"
             )
-        fit, path = fits[group], self.path(keys["fit"])
+        fit, path = fits[group], self.path(keys["fit"], (*place, "fit"))
         if isinstance(fit, InputError):
             raise InputError(f"{path}: {fit}")
         return self._kept(place, path, fit)
@@ -125,56 +122,20 @@ class Sources:
         """The fit to the maintenance log that a case's `keys` name, which fills several of them."""
         from maintlab.fitting.groups import fit_log_table
 
-        path, reading = self.path(keys["fit"]), Reading.of(keys)
+        path, reading = self.path(keys["fit"], ("fit",)), Reading.of(keys)
         if fit := _ready(path, "InspectionFit", [*reading.given(), *["delay.dist"] * bool(dist)]):
             return self._kept((), path, fit)
-        fit_it = partial(
-            fit_log_table,
-            self._records(path, reading),
-            dist,
-            self.progress,
-            reading,
-            partial(_spell, reading),
+        return self._kept(
+            (), path, self._fit(path, reading, fit_log_table, dist=dist, progress=self.progress)
         )
-        return self._kept((), path, self._once(path, ("log", reading.as_keys(), dist), fit_it))
-
-    def units(self, name: object, life: object) -> object:
-        """The units in service that a table lists; of its own group, if the `life` has one."""
-        from maintlab.cases.units import read_register
-
-        keys = life if isinstance(life, Mapping) else {}
-        path, by = self._listed(("in_service",), self.path(name)), Section(keys).text("by", None)
-        register = self._once(path, ("units", by), partial(read_register, path, self.options, by))
-        self.notes.extend(f"{path.name}: {note}" for note in register.notes)
-        self.stated.extend(register.stated)
-        if register.groups is None:
-            self.refuse_shared("in_service", name, f"{path} has no column {by}")
-            return register.units
-        units, strays = register.of_group(Section(keys).text("group"), self.fits_by_group(keys))
-        self.unused.extend(f"{path.name}: {words}" for words in strays)
-        return units
-
-    def refuse_shared(self, key: str, units: object, cause: str) -> None:
-        """Raise if these units would be given to each of several groups."""
-        if self.shared.get(key) is units:
-            raise InputError(
-                f"{cause}, so every group would get all of these units; list them in a table with "
-                f"that column, or write {key}: records"
-            )
-
-    def _listed(self, place: Place, path: Path | Given) -> Path | Given:
-        if isinstance(path, Path):
-            self.files[place] = path
-        return path
 
     def _kept(self, place: Place, path: Path | Given, fit: AnyFit) -> AnyFit:
-        self._listed((*place, "fit"), path)
         self.fits[place] = fit
+        read: Any = getattr(fit, "lives", fit)
         if fit.time_unit:
             self.stated.append(Stated("time_unit", fit.time_unit, path.name, is_certain=True))
-        read: Any = getattr(fit, "lives", fit)
-        for header in () if fit.time_unit else read.headers:
-            self.stated.extend(stated_by_records(header, path.name))
+        else:
+            self.stated.extend(stated_by_records(read.headers, path.name))
         return fit
 
 
