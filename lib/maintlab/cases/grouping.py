@@ -8,7 +8,7 @@ from maintlab.cases.keys import Section
 from maintlab.cases.tree import COMMON, LIFE, Leaf, Tree, estimates, settings
 from maintlab.models.grouping import MAX_COMPONENTS, Component, Costs, Intervals, Setup
 from maintlab.models.grouping.table import count_steps, open_grid
-from maintlab.validation import InputError, check_components, within
+from maintlab.validation import InputError, check_components
 
 _COSTS = estimates("inspection", "repair", "failure", "replacement")
 _SETUP = estimates("inspection", "replacement")
@@ -54,15 +54,11 @@ class GroupingCase(Case):
     }
 
     def _read(self, root: Section) -> None:
-        sections = list(root.components())
-        given = any("replace_every" in own or "inspect_every" in own for _, own in sections)
-        self.components: tuple[Component, ...] = ()
-        self.plan: tuple[Intervals, ...] = ()
-        for prefix, own in sections:
-            with within(prefix):
-                self.components += (_component(own),)
-                if given:
-                    self.plan += (_intervals(own),)
+        self.components: tuple[Component, ...] = tuple(root.each_component(_component))
+        given = any(
+            "replace_every" in own or "inspect_every" in own for _, own in root.components()
+        )
+        self.plan: tuple[Intervals, ...] = tuple(root.each_component(_intervals)) if given else ()
         check_components([part.name for part in self.components], MAX_COMPONENTS)
         default = max(own.replace_every for own in self.plan) if given else math.inf
         longest: float = root.interval("max_replacement_interval", default)

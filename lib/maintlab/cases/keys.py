@@ -3,7 +3,7 @@
 import math
 import numbers
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -111,6 +111,12 @@ class Section:
             name = item.get("name")
             label = position if name is None else repr(str(name))
             yield f"component {label}: ", Section(item)
+
+    def each_component(self, read: Callable[["Section"], Any]) -> Iterator[Any]:
+        """What `read` makes of each component's keys. An error names the component."""
+        for prefix, own in self.components():
+            with within(prefix):
+                yield read(own)
 
     def life(self, key: str) -> Lifetime:
         """A lifetime from its `dist` and parameters. From Python it may be one already."""

@@ -11,7 +11,7 @@ from maintlab.models.schedule.periodic import EXACT, Step, check_step
 from maintlab.models.schedule.search import EFFORTS
 from maintlab.models.schedule.system import MAX_STOPS
 from maintlab.numerics import tidy
-from maintlab.validation import InputError, check, within
+from maintlab.validation import InputError, check
 
 _YES, _NO = ("true", "yes", "y", "1"), ("false", "no", "n", "0")
 # By method, the keys that it does not use; and what to do instead.
@@ -77,16 +77,14 @@ class ScheduleCase(Case):
     }
 
     def _read(self, root: Section) -> None:
-        parts = []
-        self.undeclared: list[str] = []  # used components, of which it is not said if they work
-        for prefix, own in root.components():
-            with within(prefix):
-                parts.append(part := _component(own))
-            self.undeclared += [part.name] * (part.age > 0 and "working" not in own)
-        mission = root.positive("mission")
-        self.system = System(
-            tuple(parts), mission, root.number("min_reliability"), _stops(root, mission)
+        parts = tuple(root.each_component(_component))
+        self.undeclared = tuple(  # used components, of which it is not said whether they work
+            part.name
+            for part, (_, own) in zip(parts, root.components(), strict=True)
+            if part.age > 0 and "working" not in own
         )
+        mission = root.positive("mission")
+        self.system = System(parts, mission, root.number("min_reliability"), _stops(root, mission))
         self.method: str = root.choice("method", ("best", "periodic", "paper"), "best")
         if "stops" in root and self.method != "best":
             raise InputError(f"stops: needs method: best; with method: {self.method}, use step")
