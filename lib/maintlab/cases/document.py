@@ -4,6 +4,7 @@ A scalar becomes a number only if that loses nothing. Anything else stays as typ
 says what it is, so that `007` can be a name and `1e-3` a number.
 """
 
+import os
 from collections.abc import Iterator
 from itertools import takewhile
 from pathlib import Path
@@ -92,8 +93,8 @@ def _mapping(items: list[tuple[Any, int]]) -> dict[str, Any]:
     return own
 
 
-def read_document(path: Path) -> tuple[dict[str, Any], str]:
-    """The keys of a case file, and a note if its encoding was guessed."""
+def read_document(path: Path) -> tuple[dict[str, Any], list[str]]:
+    """A case file's keys, with its name among them; and a note if its encoding was guessed."""
     content = read_bytes(path, MAX_BYTES)
     encoding = Encoding.of(content)
     text = content.decode(encoding.name, "replace").rstrip("\x1a\0")
@@ -117,4 +118,6 @@ def read_document(path: Path) -> tuple[dict[str, Any], str]:
         ) from None
     if len(documents) != 1 or not isinstance(documents[0], dict):
         raise InputError("must hold one case, as keys and values such as `model: redundancy`")
-    return documents[0], note
+    if documents[0].get("name") is None:
+        documents[0]["name"] = os.fsencode(path.stem).decode(errors="replace")
+    return documents[0], [f"{path.name} is not UTF-8. {note}"] * bool(note)

@@ -57,14 +57,6 @@ def _fitted(life: _Life, sources: Sources) -> dict[str, Any]:
         return sources.fit_life(life.place, life.keys).parameters
 
 
-def _read(path: Path) -> tuple[dict[str, Any], list[str]]:
-    """A case file's keys, with its name among them; and notes."""
-    keys, note = read_document(path)
-    if keys.get("name") is None:
-        keys["name"] = os.fsencode(path.stem).decode(errors="replace")
-    return keys, [f"{path.name} is not UTF-8. {note}"] * bool(note)
-
-
 def _kind(model: str) -> type[Case]:
     """The class that holds this model's inputs."""
     kind: type[Case] = getattr(import_module(f"maintlab.cases.{model}"), f"{model.title()}Case")
@@ -114,7 +106,7 @@ class Loader:
         folder = Path() if isinstance(source, Mapping) else Path(source).parent
         with within(self.prefix):
             keys, stated = as_a_file_gives(source) if isinstance(source, Mapping) else ({}, [])
-            keys, notes = (keys, []) if isinstance(source, Mapping) else _read(Path(source))
+            keys, notes = (keys, []) if isinstance(source, Mapping) else read_document(Path(source))
             if "model" not in keys:  # perhaps it is misspelt
                 known = {key: None for model in MODELS for key in _kind(model).tree}
                 check_keys(dict.fromkeys(keys), known)

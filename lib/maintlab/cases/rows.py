@@ -201,10 +201,7 @@ def read_sweep(
     """What each row changes in a case with these `keys`."""
     fixed = "model", "tables", *(() if "fit" in keys else RECORDS)
     columns = _columns({key: x for key, x in tree.items() if key not in fixed})
-    listed = keys.get("components")
-    for position, part in enumerate(listed if isinstance(listed, list) else []):
-        if not isinstance(part, Mapping):
-            continue
+    for position, part in enumerate(keys.get("components", ())):
         for key, (place, holds) in _columns(tree["components"][0]).items():
             name = heading(f"components.{part.get('name')}.{key}")
             columns[name] = Column(("components", position, *place), holds)

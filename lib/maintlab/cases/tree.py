@@ -90,10 +90,7 @@ def leaves(tree: Tree, above: Place = ()) -> Iterator[tuple[Place, Leaf]]:
 
 def branch_at(tree: Tree, place: Place) -> Any:
     """The part of `tree` that describes this place."""
-    branch: Any = tree
-    for step in place:
-        branch = branch[0 if isinstance(step, int) else step]
-    return branch
+    return value_at(tree, tuple(0 if isinstance(step, int) else step for step in place))
 
 
 def value_at(keys: Any, place: Place) -> Any:
