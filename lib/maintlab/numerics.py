@@ -37,7 +37,7 @@ def floats(values: ArrayLike) -> FloatArray:
     """`values` as an array of doubles. numpy would count a duration or a date in its own ticks."""
     if (array := np.asarray(values)).dtype.kind in "mM" or isinstance(values, timedelta):
         raise InputError(
-            "a lifetime has no unit of its own, so give its ages as numbers; for days, divide "
+            "times have no unit of their own here, so give them as numbers; for days, divide "
             "each duration by pd.Timedelta(days=1)"
         )
     return array.astype(np.float64, copy=False)
