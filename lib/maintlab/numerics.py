@@ -18,6 +18,7 @@ from maintlab.validation import InputError
 
 FloatArray: TypeAlias = NDArray[np.float64]
 IntArray: TypeAlias = NDArray[np.intp]
+BoolArray: TypeAlias = NDArray[np.bool_]
 Progress: TypeAlias = Callable[[str, float], None]
 """Told the name of a stage of a long search, and the fraction of it that is done."""
 
@@ -77,26 +78,27 @@ def log_gauss(lower: ArrayLike, upper: ArrayLike, order: int = 10) -> tuple[Floa
     return times, weights * times
 
 
-@cache
-def tanh_sinh(level: int) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Nodes u in (0, 1), 1 − u, and weights, for integrands that may be singular at the ends.
-
-    A level holds only the nodes that it adds: the integral so far is halved, and these are added.
-    """
-    step = 0.5 ** (level + 1)
-    s = np.arange(-3, 3 + step / 2, step)[slice(1, None, 2) if level else slice(None)]
-    nodes = 1 / (1 + np.exp(-np.pi * np.sinh(s)))
-    return nodes, nodes[::-1], step * np.pi * np.cosh(s) * nodes * nodes[::-1]
-
-
-def unit_integral(
-    function: Callable[[FloatArray, FloatArray], FloatArray], levels: int = 4
+def unit_integrals(
+    function: Callable[[FloatArray, BoolArray], FloatArray], wanted: ArrayLike
 ) -> FloatArray:
-    """∫₀¹ function(u, 1 − u) du along the last axis, by `tanh_sinh`."""
-    total = floats(0)
-    for level in range(levels + 1):
-        nodes, rests, weights = tanh_sinh(level)
-        total = total / 2 + function(nodes, rests) @ weights
+    """∫₀¹ of each of an array of positive integrands, or 0 where it is not `wanted`.
+
+    `function(u, chosen)` gives [node, integrand], for a column of nodes and a mask of integrands.
+    They may be singular at the ends: this is the tanh-sinh rule, whose step is halved for each
+    until it settles.
+    """
+    total, unsettled = np.zeros(np.shape(wanted)), np.array(wanted, dtype=bool)
+    for level in range(8):
+        if not unsettled.any():
+            break
+        step = 0.5 ** (level + 1)
+        s = np.arange(-3, 3 + step / 2, step)[slice(1, None, 2) if level else slice(None)]
+        nodes = 1 / (1 + np.exp(-np.pi * np.sinh(s)))  # only those that this level adds
+        weights = step * np.pi * np.cosh(s) * nodes * nodes[::-1]
+        before = total[unsettled]
+        total[unsettled] = after = before / 2 + weights @ function(nodes[:, None], unsettled)
+        # Each level about doubles the digits, so a change this small leaves no error.
+        unsettled[unsettled] = abs(after - before) > 1e-9 * after
     return total
 
 
@@ -134,6 +136,16 @@ def last_below_zero(
             least = np.fmin(least, 0.5)
             fraction = np.clip(np.where(smooth, quadratic, 0.5), least, 1 - least)
     return np.minimum(a, b)
+
+
+def rising_roots(
+    function: Callable[[FloatArray], FloatArray], points: FloatArray
+) -> list[FloatArray]:
+    """Each place where `function` rises through zero, as far as these points can show."""
+    grid = np.unique(points)
+    values = function(grid)
+    rises = np.flatnonzero((values[:-1] <= 0) & (values[1:] > 0))
+    return list(last_below_zero(function, grid[rises], grid[rises + 1]))
 
 
 def local_minima(

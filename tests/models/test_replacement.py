@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 from maintlab import Exponential, Gamma, Lognormal, Normal, Uniform, Weibull, optimal_age
 from maintlab.lifetimes import as_lifetime
 from maintlab.models.replacement import outlook
-from maintlab.models.replacement.part import Part, failed_time, take
+from maintlab.models.replacement.part import Part, failed_time
 from maintlab.models.replacement.policy import POLICIES, optimise
 from maintlab.simulation.estimate import Estimate
 from maintlab.simulation.replacement import simulate
@@ -86,7 +86,8 @@ def test_arrays_reach_the_global_optimum_and_meet_its_condition(family):
     scan = POLICIES["age"].cost_rate(Part(life, 1, failure, rate), times)
     assert (found.cost_rate <= scan.min(axis=0) * (1 + 1e-10)).all()
     for row in np.flatnonzero((found.age < np.inf) & (found.age > 1.001 * life.onset))[:40]:
-        own, age, r = take(life, row), found.age[row], rate[row]
+        own = type(life)(*(values[row] for values in life.parameters.values()))
+        age, r = found.age[row], rate[row]
         options = {"a": own.onset, "b": age, "epsabs": 0, "epsrel": 1e-12, "limit": 200}
         length = quad(lambda t, own=own, r=r: np.exp(-r * t) * own.sf(t), **options)[0]
         length += -np.expm1(-r * own.onset) / r if r else own.onset

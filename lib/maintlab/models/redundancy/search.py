@@ -9,9 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from maintlab.lifetimes import Weibull
 from maintlab.models.redundancy.system import MAX_UNITS, RedundantSystem, cost_rate, cycle_rates
-from maintlab.models.replacement.weibull import weibull_age
+from maintlab.models.replacement.weibull import is_plain_weibull, weibull_age
 from maintlab.numerics import FloatArray, floats, last_below_zero
 
 MAX_CYCLES = 1000
@@ -107,6 +106,7 @@ def cycle_at_a_time(system: RedundantSystem, cycles: int) -> FloatArray:
 
     Examples
     --------
+    >>> from maintlab import Weibull
     >>> from maintlab.models.redundancy import Repairs
     >>> system = RedundantSystem(Weibull(2, 1), 1, 100, 20, repairs=Repairs(1.5))
     >>> cycle_at_a_time(system, 2).round(2).tolist()
@@ -150,16 +150,12 @@ def optimise_ages(system: RedundantSystem, to_beat: float = np.inf) -> Redundanc
 
     Examples
     --------
+    >>> from maintlab import Weibull
     >>> round(optimise_ages(RedundantSystem(Weibull(2.5, 1000), 1, 5)).replace_at)
     493
     """
     life, bought = system.life, system.acquisition_cost
-    if (
-        system.repairs is None
-        and system.units == 1
-        and isinstance(life, Weibull)
-        and not life.onset
-    ):
+    if system.repairs is None and system.units == 1 and is_plain_weibull(life):
         costs = system.preventive_cost + bought, system.failure_cost + bought
         age, rate, unplanned = (float(x) for x in weibull_age(life, *costs))
         return RedundancyPlan(1, (age,), rate, unplanned)
@@ -211,6 +207,7 @@ def optimise(system: RedundantSystem) -> RedundancyPlan:
 
     Examples
     --------
+    >>> from maintlab import Weibull
     >>> plan = optimise(RedundantSystem(Weibull(2, 1), 1, 100, acquisition_cost=1))
     >>> plan.units, round(plan.replace_at, 4)
     (3, 0.5265)

@@ -8,7 +8,7 @@ which is r times the present value of all costs. It dips where G = hA − Φ ris
 C_p / (C_f − C_p). Since G′ = h′A, that happens at most once while the hazard h is rising.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import scipy
@@ -16,37 +16,41 @@ from numpy.typing import ArrayLike
 
 from maintlab.lifetimes import Gamma, Lifetime, Lognormal, Normal, ScipyLifetime, Uniform, Weibull
 from maintlab.models.replacement.part import Part, annuity, failed_time
-from maintlab.models.replacement.weibull import NEVER, weibull_age
-from maintlab.numerics import FloatArray, floats, last_below_zero
+from maintlab.models.replacement.weibull import NEVER, is_plain_weibull, weibull_age
+from maintlab.numerics import FloatArray, floats, last_below_zero, rising_roots
 
 _ROUNDING = 1e-13  # an age closer than this share to the onset cannot be told from it
 
 
-class _Cycle(NamedTuple):
-    hazard: FloatArray  # H
-    length: FloatArray  # A
-    failures: FloatArray  # Φ
-    replacements: FloatArray
-
-
-def _cycle(part: Part, age: FloatArray) -> _Cycle:
-    rate, hazard = part.discount_rate, part.life.cumulative_hazard(age)
+def _cycle(part: Part, age: FloatArray, hazard: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """A and Φ, given the cumulative `hazard` at `age`."""
+    rate = part.discount_rate
     failing = failed_time(part.life, rate, age, hazard)
-    survives, until = np.exp(-hazard), np.where(age < np.inf, age, 0)
-    failures = np.maximum(-np.expm1(-hazard) - rate * failing, 0)
-    length = failing + survives * annuity(rate, until)
-    return _Cycle(hazard, length, failures, survives * np.exp(-rate * until))
+    surviving = np.exp(-hazard) * annuity(rate, np.where(age < np.inf, age, 0))
+    return failing + surviving, np.maximum(-np.expm1(-hazard) - rate * failing, 0)
 
 
 def cost_rate(part: Part, age: ArrayLike) -> FloatArray:
     """The cost per unit time with replacement at `age`, which may be inf."""
-    shape = np.broadcast_shapes(part.shape, np.shape(age))
-    if not np.any(part.discount_rate) and np.all(floats(age) == np.inf):
+    ages = floats(age)
+    if not np.any(part.discount_rate) and np.all(ages == np.inf):
+        shape = np.broadcast_shapes(part.shape, ages.shape)
         return np.broadcast_to(floats(part.failure_cost / part.life.mttf), shape)
-    flat = part.flat(shape)
-    cycle = _cycle(flat, np.broadcast_to(floats(age), shape).ravel())
-    cost = flat.failure_cost * cycle.failures + flat.preventive_cost * cycle.replacements
-    return floats(cost / cycle.length).reshape(shape)
+    hazard = part.life.cumulative_hazard(ages)
+    length, failures = _cycle(part, ages, hazard)
+    replacements = np.exp(-hazard - part.discount_rate * np.where(ages < np.inf, ages, 0))
+    return floats((part.failure_cost * failures + part.preventive_cost * replacements) / length)
+
+
+def too_soon(part: Part) -> FloatArray:
+    """The time before which planned replacements alone cost more than never replacing does.
+
+    It solves C_p r / (e^(rT) − 1) = that cost rate.
+    """
+    rate = floats(part.discount_rate)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        undiscounted = part.preventive_cost / cost_rate(part, np.inf)
+        return np.where(rate > 0, np.log1p(rate * undiscounted) / rate, undiscounted)
 
 
 def _lognormal_peak(sigma: FloatArray) -> FloatArray:
@@ -77,63 +81,35 @@ def _rises_until(life: Lifetime) -> Any:
 
 def _condition(part: Part, age: FloatArray) -> FloatArray:
     """log(G / its target), which is nearly straight against the logarithm of the age."""
-    cycle = _cycle(part, age)
-    hazard = np.exp(part.life.logpdf(age) + cycle.hazard)
-    g = np.maximum(hazard * cycle.length - cycle.failures, 1e-300)
-    return floats(np.log(g * (part.failure_cost / part.preventive_cost - 1)))
+    hazard = part.life.cumulative_hazard(age)
+    length, failures = _cycle(part, age, hazard)
+    g = np.maximum(np.exp(part.life.logpdf(age) + hazard) * length - failures, 1e-300)
+    return floats(np.log(g * np.maximum(part.failure_cost / part.preventive_cost - 1, 0)))
 
 
-def _root(part: Part, end: FloatArray) -> FloatArray:
-    """Where the condition holds, between the life's onset and `end`."""
+def _only_dip(part: Part) -> FloatArray:
+    """Where the condition holds while the hazard rises, for each of an array of parts; or inf."""
     onset = part.life.onset
+    end = np.minimum(_rises_until(part.life), NEVER / abs(floats(part.discount_rate)))
 
     def age(depth: FloatArray) -> FloatArray:
         """`end` at a depth of −1, which keeps the root's relative tolerance away from 0."""
         return floats(onset + (end - onset) * np.exp(depth + 1))
 
-    # Before this age, planned replacements alone would cost more than never replacing does:
-    # it solves C_p r / (e^(rT) − 1) = that cost rate.
-    rate, undiscounted = part.discount_rate, part.preventive_cost / cost_rate(part, np.inf)
-    worthwhile = np.where(rate > 0, np.log1p(rate * undiscounted) / rate, undiscounted)
-    soonest = np.clip(worthwhile - onset, _ROUNDING * onset, end - onset)
-    deepest = np.log(soonest / (end - onset)) - 1
-    return age(last_below_zero(lambda depth: _condition(part, age(depth)), deepest, -1, 1e-14))
+    soonest = np.maximum(too_soon(part) - onset, _ROUNDING * onset)
+    deepest = np.where(soonest < end - onset, np.log(soonest / (end - onset)) - 1, -1)
+    root = last_below_zero(lambda depth: _condition(part, age(depth)), deepest, -1, 1e-14)
+    return np.where(root < -1, age(root), np.inf)
 
 
-def _dip(part: Part) -> FloatArray:
-    """The one age of each of a flat array of parts at which a dip might pay, or inf."""
-    life, rate = part.life, part.discount_rate
-    if isinstance(life, Weibull) and not np.any(life.onset) and not rate.any():
-        return weibull_age(life, part.preventive_cost, part.failure_cost)[0]
-    ages, end = np.full(len(rate), np.inf), np.minimum(_rises_until(life), NEVER / rate)
-    rows = np.flatnonzero((end > life.onset) & (part.failure_cost > part.preventive_cost))
-    rows = rows[_condition(part.take(rows), end[rows]) > 0]
-    ages[rows] = _root(part.take(rows), end[rows])
-    return ages
-
-
-def _scanned_dips(part: Part) -> FloatArray:
-    """Every dip of one part whose hazard may rise and fall at will."""
-    ages = part.life.age_at(np.geomspace(1e-14, 30, 500))
-    ages = np.unique(ages[np.isfinite(ages) & (ages > 0)])
-
-    def gap(age: FloatArray) -> FloatArray:
-        return _condition(part.flat(age.shape), age)
-
-    gaps = gap(ages)
-    rises = np.flatnonzero((gaps[:-1] <= 0) & (gaps[1:] > 0))
-    return last_below_zero(gap, ages[rises], ages[rises + 1]) if len(rises) else floats([np.inf])
-
-
-def dips(part: Part) -> FloatArray:
-    """Along a first axis, each age at which the cost rate may have a local minimum; or inf."""
-    life, shape = part.life, part.shape
+def dips(part: Part) -> list[FloatArray]:
+    """The ages past the onset at which the cost rate may have a local minimum; or inf."""
+    life = part.life
+    if is_plain_weibull(life) and not np.any(part.discount_rate):
+        return [weibull_age(life, part.preventive_cost, part.failure_cost)[0]]
     with np.errstate(all="ignore"):
-        if isinstance(life, ScipyLifetime):
-            found = _scanned_dips(part)
-        else:
-            found = _dip(part.flat(shape)).reshape(1, *shape)
-    if np.any(life.onset):  # the hazard may jump there
-        onset = np.where(life.onset, life.onset, np.inf)
-        return np.concatenate([np.broadcast_to(onset, (1, *shape)), found])
-    return found
+        if not isinstance(life, ScipyLifetime):
+            return [_only_dip(part)]
+        ages = life.age_at(np.geomspace(1e-14, 30, 500))  # its hazard may rise and fall at will
+        ages = ages[np.isfinite(ages) & (ages > 0)]
+        return rising_roots(lambda age: _condition(part, age), ages)

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maintlab.lifetimes import ScipyLifetime, Weibull, as_lifetime
+from maintlab.lifetimes import ScipyLifetime, as_lifetime
 from maintlab.models.replacement.part import Part
 from maintlab.models.replacement.policy import optimise
-from maintlab.models.replacement.weibull import weibull_age
+from maintlab.models.replacement.weibull import is_plain_weibull, weibull_age
 from maintlab.numerics import floats
 from maintlab.text import html_table, number
 from maintlab.validation import InputError, check, check_aligned
@@ -30,6 +30,7 @@ class AgeReplacement:
 
     Examples
     --------
+    >>> from maintlab import Weibull
     >>> best = optimal_age(Weibull(2.5, 1000), preventive_cost=1, failure_cost=5)
     >>> round(best.age), round(1 - best.cost_rate / best.run_to_failure_cost_rate, 2)
     (493, 0.39)
@@ -86,13 +87,11 @@ def optimal_age(
     except ValueError:
         raise InputError("the lifetime's parameters and the costs differ in length") from None
     results: Any
-    if isinstance(life, Weibull) and not np.any(life.location) and not np.any(discount_rate):
-        results = weibull_age(life, preventive_cost, failure_cost)
-        results = [values + np.zeros(shape) for values in results]
-    elif isinstance(life, ScipyLifetime) and shape:
-        assets = part.flat(shape)
-        optima = [optimise(assets.take(row)) for row in range(len(assets.failure_cost))]
-        results = np.transpose(optima).reshape(3, *shape)
+    if is_plain_weibull(life) and not np.any(discount_rate):
+        results = weibull_age(life, part.preventive_cost, part.failure_cost)
+    elif isinstance(life, ScipyLifetime):  # each asset has its own number of dips
+        assets = np.broadcast(part.preventive_cost, part.failure_cost, part.discount_rate)
+        results = np.transpose([optimise(Part(life, *own)) for own in assets]).reshape(3, *shape)
     else:
         results = optimise(part)
-    return AgeReplacement(*(np.array(values) if shape else float(values) for values in results))
+    return AgeReplacement(*(np.full(shape, x) if shape else float(x) for x in results))

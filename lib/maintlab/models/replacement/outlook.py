@@ -8,7 +8,7 @@ from numpy.fft import irfft, rfft
 
 from maintlab.lifetimes import Lifetime
 from maintlab.models.replacement.part import mean_up_to, on_lattice
-from maintlab.numerics import FloatArray, IntArray, fft_size, floats, unit_integral
+from maintlab.numerics import FloatArray, IntArray, fft_size, floats, unit_integrals
 from maintlab.validation import InputError
 
 SERVICE_LEVEL = 0.95
@@ -60,10 +60,10 @@ def mean_remaining_life(life: Lifetime, ages: FloatArray) -> FloatArray:
     """E[X − age | X > age]."""
     hazard = life.cumulative_hazard(ages)
     with np.errstate(all="ignore"):
-        remaining = (life.mttf - mean_up_to(life, ages)) * np.exp(hazard)
-        if (old := hazard > 12).any():  # the difference above has lost its digits
-            ends = unit_integral(lambda u, _: life.age_at(hazard[old, None] - np.log(u)), levels=1)
-            remaining[old] = ends - ages[old]
+        by_difference = (life.mttf - mean_up_to(life, ages)) * np.exp(hazard)
+        is_old = hazard > 12  # where that has lost its digits
+        ends = unit_integrals(lambda u, chosen: life.age_at(hazard[chosen] - np.log(u)), is_old)
+        remaining = np.where(is_old, ends - ages, by_difference)
         return np.where(hazard > 600, 1 / life.hazard(ages), remaining)
 
 
@@ -138,7 +138,7 @@ def _usage(tails: Sequence[FloatArray], stretches: Sequence[_Stretch]) -> _Usage
 def _rough_usage(life: Lifetime, stretches: Sequence[_Stretch]) -> _Usage:
     """A life so short that units are renewed hundreds of times simply gives its mean usage."""
     longest = max(stretch.spans.max() for stretch in stretches)
-    cycle = mean_up_to(life, floats([min(stretches[0].limit, longest)]))[0]
+    cycle = float(mean_up_to(life, min(stretches[0].limit, longest)))
     if longest > _MOST_CYCLES * cycle:
         mean = sum(stretch.counts @ stretch.spans for stretch in stretches) / (cycle or 1e-300)
         return np.array([int(min(mean, 1e15))]), np.ones(1)

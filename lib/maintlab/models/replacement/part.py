@@ -1,40 +1,14 @@
 """A part with its costs, or an array of them; and the means that the policies need."""
 
-from dataclasses import dataclass
-from typing import Any, Self
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from maintlab.lifetimes import (
-    Exponential,
-    Gamma,
-    Lifetime,
-    Lognormal,
-    Normal,
-    ScipyLifetime,
-    Uniform,
-    Weibull,
-)
-from maintlab.numerics import FloatArray, floats, tanh_sinh
-
-# Each level of the quadrature about doubles the digits, so a change this small leaves no error.
-_SETTLED = 1e-9
-
-
-def take(life: Lifetime, rows: Any) -> Lifetime:
-    """Some of an array of lifetimes."""
-    if isinstance(life, ScipyLifetime):
-        return life
-    return type(life)(*(x[rows] if np.ndim(x) else x for x in life.parameters.values()))
-
-
-def _flat(life: Lifetime, shape: tuple[int, ...]) -> Lifetime:
-    if isinstance(life, ScipyLifetime):
-        return life
-    values = life.parameters.values()
-    return type(life)(*(np.broadcast_to(x, shape).ravel() if np.ndim(x) else x for x in values))
+from maintlab.lifetimes import Exponential, Gamma, Lifetime, Lognormal, Normal, Uniform, Weibull
+from maintlab.numerics import BoolArray, FloatArray, floats, unit_integrals
 
 
 @dataclass(frozen=True)
@@ -49,20 +23,18 @@ class Part:
     @property
     def shape(self) -> tuple[int, ...]:
         """That of all its numbers, broadcast together."""
-        own = () if isinstance(self.life, ScipyLifetime) else self.life.parameters.values()
-        numbers = self.preventive_cost, self.failure_cost, self.discount_rate, *own
-        return np.broadcast_shapes(*map(np.shape, numbers))
-
-    def flat(self, shape: tuple[int, ...]) -> Self:
-        """Broadcast to `shape`, and laid out in one row."""
         numbers = self.preventive_cost, self.failure_cost, self.discount_rate
-        rows = (np.broadcast_to(floats(x), shape).ravel() for x in numbers)
-        return type(self)(_flat(self.life, shape), *rows)
+        return np.broadcast_shapes(*map(np.shape, [*numbers, *self.life.parameters.values()]))
 
-    def take(self, rows: Any) -> Self:
-        """Some of a flat array of parts."""
-        numbers = self.preventive_cost, self.failure_cost, self.discount_rate
-        return type(self)(take(self.life, rows), *(x[rows] for x in numbers))
+
+def take(life: Lifetime, chosen: BoolArray) -> Lifetime:
+    """Some of an array of lifetimes, in one row. Its parameters broadcast against the mask."""
+    arrays = {
+        name: np.broadcast_to(values, chosen.shape)[chosen]
+        for name, values in life.parameters.items()
+        if np.ndim(values)
+    }
+    return replace(life, **arrays) if arrays else life
 
 
 def annuity(rate: ArrayLike, time: ArrayLike) -> FloatArray:
@@ -76,7 +48,7 @@ def annuity(rate: ArrayLike, time: ArrayLike) -> FloatArray:
 
 
 def _partial_mean(life: Lifetime, age: FloatArray, failed: FloatArray) -> Any:
-    """E[X; X ≤ age] in closed form, or None."""
+    """E[X; X ≤ age] in closed form, or nan."""
     special = scipy.special
     match life:
         case Weibull():
@@ -93,54 +65,42 @@ def _partial_mean(life: Lifetime, age: FloatArray, failed: FloatArray) -> Any:
             return life.mean * failed - life.sd**2 * (life.pdf(age) - life.pdf(0.0))
         case Uniform():
             return failed * (life.low + np.minimum(age, life.high)) / 2
-    return None
+    return np.nan
 
 
-def _by_quadrature(life: Lifetime, rate: FloatArray, hazard: FloatArray) -> FloatArray:
-    """E[D(X); H(X) ≤ hazard], over the probability, where no distribution has a sharp feature."""
-    failed, total, rows = -np.expm1(-hazard), np.zeros(len(rate)), np.arange(len(rate))
-    for level in range(8):
-        nodes, rests, weights = (x[:, None] for x in tanh_sinh(level))
-        if (failed[rows] == 1).all():  # the same levels serve every asset
-            hazards = np.where(nodes < 0.5, -np.log1p(-nodes), -np.log(rests))
-        else:
-            hazards = -np.log1p(-nodes * failed[rows])
-        lives = take(life, rows).age_at(hazards)
-        before = total[rows]
-        total[rows] = before / 2 + weights[:, 0] @ annuity(rate[rows], lives)
-        rows = rows[abs(total[rows] - before) > _SETTLED * total[rows]]
-        if not len(rows):
-            break
-    return floats(failed * total)
+def _discounted_time(life: Lifetime, rate: FloatArray, age: FloatArray, failed: FloatArray) -> Any:
+    """E[D(X); X ≤ age] in closed form, or nan. Discounting a gamma density gives another."""
+    if not isinstance(life, Gamma) or not rate.any():
+        return np.nan
+    tilt = rate * life.scale
+    tilted = scipy.special.gammainc(life.shape, age / life.scale * (1 + tilt))
+    lost = failed - np.exp(-life.shape * np.log1p(tilt)) * tilted
+    keeps_digits = rate * np.minimum(age, life.mttf) > 1e-3
+    return lost / np.where(keeps_digits, rate, np.nan)
 
 
-def failed_time(
-    life: Lifetime, rate: FloatArray, age: FloatArray, hazard: FloatArray
-) -> FloatArray:
-    """E[D(X); X ≤ age]: the discounted working time of units that fail by `age`, in flat arrays.
+def failed_time(life: Lifetime, rate: ArrayLike, age: FloatArray, hazard: FloatArray) -> FloatArray:
+    """E[D(X); X ≤ age]: the discounted working time of units that fail by `age`.
 
-    `hazard` is H(age).
+    `hazard` is H(age). With no closed form, the integral is over the probability, where no
+    distribution has a sharp feature.
     """
-    failed, time, left = -np.expm1(-hazard), np.zeros(len(age)), np.ones(len(age), dtype=bool)
-    if not rate.all() and (closed := _partial_mean(life, age, failed)) is not None:
-        time, left = floats(closed), rate > 0
-    if isinstance(life, Gamma) and left.any():  # discounting gives another gamma
-        tilt = rate * life.scale
-        tilted = scipy.special.gammainc(life.shape, age / life.scale * (1 + tilt))
-        keeps_digits = rate * np.minimum(age, life.mttf) > 1e-3
-        lost = failed - np.exp(-life.shape * np.log1p(tilt)) * tilted
-        np.divide(lost, rate, out=time, where=keeps_digits)
-        left &= ~keeps_digits
-    if left.any():
-        with np.errstate(invalid="ignore"):
-            time[left] = _by_quadrature(take(life, left), rate[left], hazard[left])
-    return time
+    rates, failed = np.broadcast_arrays(floats(rate), -np.expm1(-hazard))
+
+    def worked(share: FloatArray, chosen: BoolArray) -> FloatArray:
+        lives = take(life, chosen).age_at(-np.log1p(-share * failed[chosen]))
+        return annuity(rates[chosen], lives)
+
+    undiscounted = np.nan if rates.all() else _partial_mean(life, age, failed)
+    closed = np.where(rates > 0, _discounted_time(life, rates, age, failed), undiscounted)
+    with np.errstate(invalid="ignore"):
+        return np.where(np.isnan(closed), failed * unit_integrals(worked, np.isnan(closed)), closed)
 
 
-def mean_up_to(life: Lifetime, ages: FloatArray) -> FloatArray:
-    """E[min(X, age)] = ∫₀^age R, for one lifetime at finite ages."""
+def mean_up_to(life: Lifetime, ages: ArrayLike) -> FloatArray:
+    """E[min(X, age)] = ∫₀^age R, at finite ages."""
     hazard = life.cumulative_hazard(ages)
-    return floats(ages * np.exp(-hazard) + failed_time(life, np.zeros(len(ages)), ages, hazard))
+    return floats(floats(ages) * np.exp(-hazard) + failed_time(life, 0, floats(ages), hazard))
 
 
 def on_lattice(life: Lifetime, times: FloatArray) -> FloatArray:

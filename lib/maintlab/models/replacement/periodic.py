@@ -18,12 +18,13 @@ from maintlab.lifetimes import Exponential, Gamma, Lifetime, Lognormal, Weibull
 from maintlab.models.replacement import age
 from maintlab.models.replacement.part import Part, annuity, on_lattice
 from maintlab.numerics import (
+    BoolArray,
     FloatArray,
     floats,
-    last_below_zero,
     local_minima,
     renewal_series,
-    unit_integral,
+    rising_roots,
+    unit_integrals,
 )
 
 _CELLS = 8192
@@ -63,7 +64,7 @@ def block_rate(part: Part, interval: ArrayLike) -> FloatArray:
     return rates
 
 
-def block_dips(part: Part) -> FloatArray:
+def block_dips(part: Part) -> list[FloatArray]:
     """The intervals at which `block_rate` may have a local minimum."""
     life = part.life
     end = 20 * life.mttf
@@ -72,14 +73,14 @@ def block_dips(part: Part) -> FloatArray:
     times = times[(times > 0) & (times <= end)]
     rates = block_rate(part, times)
     lows = np.flatnonzero((rates[1:-1] < rates[:-2]) & (rates[1:-1] <= rates[2:])) + 1
-    found = [life.onset or np.inf]
+    found = []
     for low in lows[np.argsort(rates[lows])[:8]]:
         if rates[low] < age.cost_rate(part, np.inf) * (1 - 1e-6):
             failures = _renewals(part, 1.01 * times[low + 1])
             before, start, after = times[low - 1 : low + 2, None]
             best = local_minima(lambda t, k=failures: _rate(part, t, k(t)), before, start, after)  # type: ignore[misc]
-            found.append(float(best[0]))
-    return floats(found)
+            found.append(best[0])
+    return found
 
 
 def _repairs(part: Part, interval: FloatArray) -> FloatArray:
@@ -89,13 +90,13 @@ def _repairs(part: Part, interval: FloatArray) -> FloatArray:
         return life.cumulative_hazard(interval)
     worn = np.clip(interval - life.onset, 0, 150 / rate)
 
-    def weighted(share: FloatArray, _: FloatArray) -> FloatArray:
-        times = life.onset + worn[..., None] * share
+    def weighted(share: FloatArray, chosen: BoolArray) -> FloatArray:
+        times = life.onset + worn[chosen] * share
         return floats(np.exp(-rate * times) * life.cumulative_hazard(times))
 
     end = life.onset + worn
     last = np.exp(-rate * end) * life.cumulative_hazard(end)
-    return floats(last + rate * worn * unit_integral(weighted, levels=5))
+    return floats(last + rate * worn * unit_integrals(weighted, worn > 0))
 
 
 def _final_hazard(life: Lifetime) -> float:
@@ -125,8 +126,8 @@ def minimal_repair_rate(part: Part, interval: ArrayLike) -> FloatArray:
     return np.where(np.isnan(rates), np.inf, rates)
 
 
-def minimal_repair_dips(part: Part) -> FloatArray:
-    """Where C_f (hD − K) rises through C_p, and the onset."""
+def minimal_repair_dips(part: Part) -> list[FloatArray]:
+    """Where C_f (hD − K) rises through C_p."""
     life = part.life
 
     def gap(interval: FloatArray) -> FloatArray:
@@ -140,8 +141,4 @@ def minimal_repair_dips(part: Part) -> FloatArray:
     with np.errstate(all="ignore"):
         times = life.age_at(np.geomspace(1e-14, 1e12 if isinstance(life, Weibull) else 1e6, 300))
         times = times[(times > 0) & (times < 1e100)]
-        times = np.unique(np.r_[times, times.max() * np.geomspace(1, 100, 20)])
-        gaps = gap(times)
-        rises = np.flatnonzero((gaps[:-1] <= 0) & (gaps[1:] > 0))
-        roots = last_below_zero(gap, times[rises], times[rises + 1]) if len(rises) else times[:0]
-    return floats([life.onset or np.inf, *roots])
+        return rising_roots(gap, np.r_[times, times.max() * np.geomspace(1, 100, 20)])

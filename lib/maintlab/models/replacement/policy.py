@@ -12,10 +12,10 @@ from maintlab.numerics import FloatArray
 
 
 class Policy(NamedTuple):
-    """A `cost_rate` at any age or interval, and the `dips` at which it may be least."""
+    """A `cost_rate` at any age or interval, and the `dips` past the onset where it may be least."""
 
     cost_rate: Callable[[Part, ArrayLike], FloatArray]
-    dips: Callable[[Part], FloatArray]
+    dips: Callable[[Part], list[FloatArray]]
 
 
 POLICIES = {
@@ -36,7 +36,8 @@ class Optimum(NamedTuple):
 def optimise(part: Part, policy: str = "age", step: float | None = None) -> Optimum:
     """The global optimum, among multiples of any `step`. Only "age" takes arrays of parts."""
     cost_rate, dips = POLICIES[policy]
-    times = dips(part)
+    onset = np.full(part.shape, np.where(part.life.onset, part.life.onset, np.inf))
+    times = np.stack(np.broadcast_arrays(onset, *dips(part)))  # the hazard may jump at the onset
     if step:  # the best multiple is next to a dip
         below = np.maximum(np.floor(times / step), 1)
         times = step * np.concatenate([below, below + 1])

@@ -5,11 +5,13 @@ where G(H) = H^(1−a) γ(a, H) − (1 − e^(−H)) equals C_p / (C_f − C_p).
 nearly straight, and its derivatives cost no further special function.
 """
 
+from typing import TypeGuard
+
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from maintlab.lifetimes import Weibull
+from maintlab.lifetimes import Lifetime, Weibull
 from maintlab.numerics import FloatArray, floats, gamma_function
 
 # Beyond this cumulative hazard, under one unit in 1e16 would live to be replaced.
@@ -38,6 +40,11 @@ def _optimal_hazard(a: FloatArray, gamma: FloatArray, ratio: FloatArray) -> Floa
         left = (abs(step) > 2e-5) & (h < 100 * NEVER)
         active, a, gamma, ratio = active[left], a[left], gamma[left], ratio[left]
     return hazard
+
+
+def is_plain_weibull(life: Lifetime) -> TypeGuard[Weibull]:
+    """Whether `weibull_age` serves this life: a Weibull with no location."""
+    return isinstance(life, Weibull) and not np.any(life.location)
 
 
 def weibull_age(
