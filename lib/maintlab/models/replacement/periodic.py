@@ -44,9 +44,9 @@ def _renewals(part: Part, end: float) -> Callable[[FloatArray], FloatArray]:
     weighted = np.exp(-rate * times) * renewals
     area = scipy.integrate.cumulative_simpson(weighted, dx=times[1], initial=0)
     # F is exact, and holds any kink; only the rest is interpolated.
-    rest = scipy.interpolate.CubicSpline(times, np.exp(-rate * times) * (renewals - failed))
-    earned = scipy.interpolate.CubicSpline(times, rate * area)
-    return lambda t: floats(np.exp(-rate * t) * life.cdf(t) + rest(t) + earned(t))
+    rest = np.exp(-rate * times) * (renewals - failed) + rate * area
+    spline = scipy.interpolate.CubicSpline(times, rest)
+    return lambda t: floats(np.exp(-rate * t) * life.cdf(t) + spline(t))
 
 
 def block_rate(part: Part, interval: ArrayLike) -> FloatArray:
@@ -71,16 +71,17 @@ def block_dips(part: Part) -> list[FloatArray]:
     first_dip = life.age_at(np.geomspace(1e-13, 5, 150))  # which a sharp life makes narrow
     times = np.unique(np.r_[first_dip, np.linspace(0, end, 2001)])
     times = times[(times > 0) & (times <= end)]
+    # Each eightfold range takes a lattice, and a wide life's early quantiles span dozens of them.
+    times = times[np.r_[times[1:], np.inf] >= age.too_soon(part)]
     rates = block_rate(part, times)
-    lows = np.flatnonzero((rates[1:-1] < rates[:-2]) & (rates[1:-1] <= rates[2:])) + 1
-    found = []
-    for low in lows[np.argsort(rates[lows])[:8]]:
-        if rates[low] < age.cost_rate(part, np.inf) * (1 - 1e-6):
-            failures = _renewals(part, 1.01 * times[low + 1])
-            before, start, after = times[low - 1 : low + 2, None]
-            best = local_minima(lambda t, k=failures: _rate(part, t, k(t)), before, start, after)  # type: ignore[misc]
-            found.append(best[0])
-    return found
+    is_low = (rates[1:-1] < rates[:-2]) & (rates[1:-1] <= rates[2:])
+    lows = np.flatnonzero(is_low & (rates[1:-1] < age.cost_rate(part, np.inf) * (1 - 1e-6))) + 1
+
+    def bottom(low: int) -> FloatArray:
+        failures = _renewals(part, 1.01 * times[low + 1])
+        return local_minima(lambda t: _rate(part, t, failures(t)), *times[low - 1 : low + 2])
+
+    return [bottom(low) for low in lows[np.argsort(rates[lows])[:8]]]
 
 
 def _repairs(part: Part, interval: FloatArray) -> FloatArray:
