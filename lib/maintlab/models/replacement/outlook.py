@@ -67,11 +67,12 @@ def mean_remaining_life(life: Lifetime, ages: FloatArray) -> FloatArray:
         return np.where(hazard > 600, 1 / life.hazard(ages), remaining)
 
 
-def _planned(due: FloatArray, interval: float, horizon: float) -> FloatArray:
-    """How many of the dates due, due + interval, … are within the horizon."""
-    if interval == np.inf:
-        return np.zeros(len(due))
-    return floats(np.maximum(np.floor((horizon * _ON_TIME - due) / interval) + 1, 0))
+def _dates(replace_at: float, ages: FloatArray, horizon: float) -> tuple[FloatArray, FloatArray]:
+    """When each unit is first due, and how many such periodic dates it has within the horizon."""
+    due = np.maximum(replace_at - ages, 0)
+    if replace_at == np.inf:
+        return due, np.zeros(len(due))
+    return due, np.maximum(np.floor((horizon * _ON_TIME - due) / replace_at) + 1, 0)
 
 
 def _at_least(life: Lifetime, stretch: _Stretch, detail: _Detail = _FINE) -> FloatArray:
@@ -117,32 +118,25 @@ def _at_least(life: Lifetime, stretch: _Stretch, detail: _Detail = _FINE) -> Flo
     return np.column_stack(tails)
 
 
-def _usage(tails: Sequence[FloatArray], stretches: Sequence[_Stretch]) -> _Usage:
-    """The sum of independent demands, each given by `_at_least`."""
-    pairs = [(tail, stretch.counts) for tail, stretch in zip(tails, stretches, strict=True)]
-    mean = sum(count @ tail.sum(axis=1) for tail, count in pairs)
-    variance = sum(
-        count @ (tail @ (2 * np.arange(tail.shape[1]) + 1) - tail.sum(axis=1) ** 2)
-        for tail, count in pairs
-    )
+def _usage(tails: FloatArray, counts: FloatArray) -> _Usage:
+    """The sum of the independent demands that `_at_least` gives, with `counts` of each."""
+    means, most = tails.sum(axis=1), tails.shape[1]
+    variance = counts @ (tails @ (2 * np.arange(most) + 1) - means**2)
     # The transform wraps around, so it need only span the spread about the mean.
-    size = fft_size(int(24 * np.sqrt(max(variance, 0)) + 4 * max(t.shape[1] for t in tails) + 32))
-    spectrum = np.ones(size // 2 + 1, dtype=complex)
-    for tail, count in pairs:
-        each = rfft(-np.diff(tail, prepend=1, append=0), size)
-        spectrum *= (each ** count[:, None]).prod(axis=0)
-    least = max(int(mean) - size // 2, 0)
-    return least + np.arange(size), np.roll(irfft(spectrum, size), -least)
+    size = fft_size(int(24 * np.sqrt(max(variance, 0)) + 4 * most + 32))
+    each = rfft(-np.diff(tails, prepend=1, append=0), size)
+    chances = irfft((each ** counts[:, None]).prod(axis=0), size)
+    least = max(int(counts @ means) - size // 2, 0)
+    return least + np.arange(size), np.roll(chances, -least)
 
 
-def _rough_usage(life: Lifetime, stretches: Sequence[_Stretch]) -> _Usage:
+def _rough_usage(life: Lifetime, stretch: _Stretch) -> _Usage:
     """A life so short that units are renewed hundreds of times simply gives its mean usage."""
-    longest = max(stretch.spans.max() for stretch in stretches)
-    cycle = float(mean_up_to(life, min(stretches[0].limit, longest)))
-    if longest > _MOST_CYCLES * cycle:
-        mean = sum(stretch.counts @ stretch.spans for stretch in stretches) / (cycle or 1e-300)
+    cycle = float(mean_up_to(life, min(stretch.limit, stretch.spans.max())))
+    if stretch.spans.max() > _MOST_CYCLES * cycle:
+        mean = stretch.counts @ stretch.spans / (cycle or 1e-300)
         return np.array([int(min(mean, 1e15))]), np.ones(1)
-    return _usage([_at_least(life, stretch, _ROUGH) for stretch in stretches], stretches)
+    return _usage(_at_least(life, stretch, _ROUGH), stretch.counts)
 
 
 def _enough(usages: Sequence[_Usage]) -> int:
@@ -165,27 +159,21 @@ def _grouped(
     return np.bincount(group, counts * ages) / units, floats(units)
 
 
-def _stretches(
-    policy: str, replace_at: float, ages: FloatArray, counts: FloatArray, horizon: float, most: int
-) -> list[_Stretch]:
-    """The parts of the horizon whose demands are independent, for about `most` groups of units.
+def _between_dates(
+    replace_at: float, ages: FloatArray, counts: FloatArray, horizon: float
+) -> _Stretch:
+    """Under a periodic policy: the runs before the first date, between dates, and after the last.
 
-    Under a block policy they lie before the first date, between two dates, and after the last.
+    Each date starts a new unit, so their demands are independent.
     """
-    due = np.maximum(replace_at - ages, 0)
-    kinds = _planned(due, replace_at, horizon) + 0.5 * (due == 0)
-    ages, counts = _grouped(ages, counts, kinds, most)
-    if policy == "age" or replace_at == np.inf:
-        return [_Stretch(replace_at, ages, np.full(len(ages), horizon), counts)]
-    due = np.maximum(replace_at - ages, 0)
-    planned = _planned(due, replace_at, horizon)
-    rest = np.where(planned, np.maximum(horizon - due - (planned - 1) * replace_at, 0), 0)
-    whole_blocks = floats([counts @ np.maximum(planned - 1, 0)])
-    return [
-        _Stretch(np.inf, ages, np.minimum(due, horizon), counts),
-        _Stretch(np.inf, np.zeros(1), floats([min(replace_at, horizon)]), whole_blocks),
-        _Stretch(np.inf, np.zeros(len(ages)), rest, counts),
+    due, dates = _dates(replace_at, ages, horizon)
+    block = min(replace_at, horizon)
+    spans = np.r_[
+        np.minimum(due, horizon), block, np.maximum(horizon - due - (dates - 1) * block, 0)
     ]
+    runs = np.r_[counts, counts @ np.maximum(dates - 1, 0), counts * (dates > 0)]
+    starts = np.r_[ages, np.zeros(len(ages) + 1)]
+    return _Stretch(np.inf, starts[runs > 0], spans[runs > 0], runs[runs > 0])
 
 
 def _reaching_the_limit(life: Lifetime, stretch: _Stretch) -> float:
@@ -212,30 +200,31 @@ def demand(
     All units share the one true life, so the spares come from the mixture of the whole fleet's
     demands. They are never fewer than `life` itself needs.
     """
-    due = np.maximum(replace_at - ages, 0)
-    planned = _planned(due, replace_at, horizon)
-    on_dates = float(counts @ planned)
+    due, dates = _dates(replace_at, ages, horizon)
+    on_dates = float(counts @ dates)
     if policy == "minimal_repair":  # a repair takes no spare
-        failures = life.cumulative_hazard(ages + np.minimum(due, horizon)) - life.cumulative_hazard(
-            ages
-        )
-        if planned.any():
-            rest = np.where(planned, horizon - due - (planned - 1) * replace_at, 0)
-            failures += np.maximum(planned - 1, 0) * life.cumulative_hazard(replace_at)
-            failures += life.cumulative_hazard(rest)
-        return Demand(float(counts @ failures), on_dates, round(on_dates))
+        _, starts, spans, runs = _between_dates(replace_at, ages, counts, horizon)
+        failures = life.cumulative_hazard(starts + spans) - life.cumulative_hazard(starts)
+        return Demand(float(runs @ failures), on_dates, round(on_dates))
     if horizon > _MOST_CYCLES * min(replace_at, life.mttf):
         raise InputError(
             f"horizon: each unit is renewed over {_MOST_CYCLES} times in it; shorten it"
         )
-    stretches = _stretches(policy, replace_at, ages, counts, horizon, _FINE.groups)
-    tails = [_at_least(life, stretch) for stretch in stretches]
-    renewals = float(sum(s.counts @ t.sum(axis=1) for s, t in zip(stretches, tails, strict=True)))
-    spares = _enough([_usage(tails, stretches)])
+
+    def stretch(detail: _Detail) -> _Stretch:
+        typical, units = _grouped(ages, counts, dates + 0.5 * (due == 0), detail.groups)
+        if policy == "block":
+            return _between_dates(replace_at, typical, units, horizon)
+        return _Stretch(replace_at, typical, np.full(len(units), horizon), units)
+
+    fine = stretch(_FINE)
+    tails = _at_least(life, fine)
+    renewals = float(fine.counts @ tails.sum(axis=1))
+    spares = _enough([_usage(tails, fine.counts)])
     if plausible:
-        rough = _stretches(policy, replace_at, ages, counts, horizon, _ROUGH.groups)
+        rough = stretch(_ROUGH)
         spares = max(spares, _enough([_rough_usage(other, rough) for other in plausible]))
     if policy == "block" or replace_at == np.inf:
         return Demand(renewals, on_dates, round(on_dates) + spares)
-    replacements = _reaching_the_limit(life, stretches[0])
+    replacements = _reaching_the_limit(life, fine)
     return Demand(max(renewals - replacements, 0.0), replacements, spares)
