@@ -1,11 +1,12 @@
 """Inspections and replacements that share their set-ups (Bai, Jia & Cheng, eqs. 1–11)."""
 
 from maintlab.models.grouping.bound import lower_bound
-from maintlab.models.grouping.component import Component, Costs, Setup, cost_rate, running_cost
+from maintlab.models.grouping.component import Component, Costs, Setup, running_cost
 from maintlab.models.grouping.plan import (
     MAX_COMPONENTS,
     GroupPlan,
     Intervals,
+    cost_rate,
     evaluate,
     round_to_base,
     setup_rate,

@@ -1,4 +1,4 @@
-"""One component: replaced every T_r, inspected every T_n in between (Bai et al., eqs. 1–7).
+"""One component: replaced every T_r, inspected every T_n in between (Bai et al., eqs. 2–7).
 
 A repair, at an inspection or after a failure, renews the component and restarts its inspections.
 """
@@ -10,7 +10,6 @@ import numpy as np
 
 from maintlab.lifetimes import Lifetime, as_lifetime
 from maintlab.models.grouping.renewal import Lattice, solve
-from maintlab.models.grouping.unreplaced import cycle
 from maintlab.numerics import FloatArray
 from maintlab.validation import InputError, check
 
@@ -126,16 +125,6 @@ class Component:
         return Lattice.build(self.defect, self.delay, width, cells)
 
 
-def unreplaced_rate(component: Component, inspect_every: float, rough: bool = False) -> float:
-    """Cost per unit time of inspections, repairs and failures, with no replacement."""
-    expected, costs = (
-        cycle(component.defect, component.delay, inspect_every, rough),
-        component.costs,
-    )
-    repairs = costs.failure * expected.failures + costs.repair * (1 - expected.failures)
-    return (costs.inspection * expected.inspections + repairs) / expected.length
-
-
 def task_rates(inspect_every: float, replace_every: float) -> tuple[float, float]:
     """Inspections and replacements on the calendar, per unit time."""
     if replace_every == np.inf:
@@ -221,34 +210,3 @@ def running_cost(component: Component, inspect_every: float, replace_every: floa
         f"component {component.name!r}: its cost does not converge within {MAX_CELLS:,} grid "
         "points; shorten the replacement interval, or check the units of its lifetimes"
     )
-
-
-def cost_rate(component: Component, inspect_every: float, replace_every: float) -> float:
-    """Long-run cost per unit time of a component that pays all its own set-ups (eq. 1).
-
-    Parameters
-    ----------
-    component : Component
-        With its lifetimes and costs.
-    inspect_every, replace_every : float
-        In the lifetimes' unit of time. Infinity means never.
-
-    Returns
-    -------
-    float
-
-    Examples
-    --------
-    >>> from maintlab import Weibull
-    >>> costs, setup = Costs(20, 300, 2000, 200), Setup(300, 600)
-    >>> seal = Component("seal", Weibull(3, 60), Weibull(1, 10), costs, setup)
-    >>> round(cost_rate(seal, inspect_every=10, replace_every=40), 2)
-    48.92
-    """
-    if replace_every == np.inf:
-        setups = component.setup.inspection / inspect_every
-        return unreplaced_rate(component, inspect_every) + setups
-    running = running_cost(component, inspect_every, replace_every)
-    setups = inspections(inspect_every, replace_every) * component.setup.inspection
-    fixed = component.costs.replacement + component.setup.replacement
-    return (running + setups + fixed) / replace_every

@@ -1,4 +1,4 @@
-"""The cost of a plan for several components (Bai et al., eqs. 8–11).
+"""The cost of a plan, for one component or several (Bai et al., eqs. 1 and 8–11).
 
 Each date pays the largest set-up among the tasks due on it. Eq. 9 averages over the longest
 replacement interval; here the average runs over the whole period of the calendar, which is the
@@ -13,7 +13,14 @@ from itertools import combinations
 
 import numpy as np
 
-from maintlab.models.grouping.component import Component, Setup, cost_rate, task_rates
+from maintlab.models.grouping.component import (
+    Component,
+    Setup,
+    inspections,
+    running_cost,
+    task_rates,
+)
+from maintlab.models.grouping.unreplaced import unreplaced_rate
 from maintlab.numerics import FloatArray, floats
 from maintlab.validation import InputError, check_components
 
@@ -70,6 +77,38 @@ class GroupPlan:
     unshared_cost_rate: float
     setup_rate: float
     on_bound: tuple[str, ...] = ()
+
+
+def cost_rate(component: Component, inspect_every: float, replace_every: float) -> float:
+    """Long-run cost per unit time of a component that pays all its own set-ups (eq. 1).
+
+    Parameters
+    ----------
+    component : Component
+        With its lifetimes and costs.
+    inspect_every, replace_every : float
+        In the lifetimes' unit of time. Infinity means never.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from maintlab import Weibull
+    >>> from maintlab.models.grouping import Costs
+    >>> costs, setup = Costs(20, 300, 2000, 200), Setup(300, 600)
+    >>> seal = Component("seal", Weibull(3, 60), Weibull(1, 10), costs, setup)
+    >>> round(cost_rate(seal, inspect_every=10, replace_every=40), 2)
+    48.92
+    """
+    if replace_every == np.inf:
+        setups = component.setup.inspection / inspect_every
+        return unreplaced_rate(component, inspect_every) + setups
+    running = running_cost(component, inspect_every, replace_every)
+    setups = inspections(inspect_every, replace_every) * component.setup.inspection
+    fixed = component.costs.replacement + component.setup.replacement
+    return (running + setups + fixed) / replace_every
 
 
 def calendar(setup: Setup, inspect_every: int, replace_every: int) -> FloatArray:

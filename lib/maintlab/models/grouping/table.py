@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from maintlab.models.grouping.component import Component, cost_rate, unreplaced_rate
-from maintlab.models.grouping.plan import MAX_COMPONENTS, Intervals, setup_rate
+from maintlab.models.grouping.component import Component
+from maintlab.models.grouping.plan import MAX_COMPONENTS, Intervals, cost_rate, setup_rate
 from maintlab.models.grouping.renewal import cost_to_each_cell
+from maintlab.models.grouping.unreplaced import unreplaced_rate
 from maintlab.numerics import FloatArray, IntArray, Progress, floats, silent, tidy
 from maintlab.validation import InputError, check, check_components
 
@@ -149,7 +150,7 @@ class CostTable:
 
     @cached_property
     def rate_alone(self) -> Callable[[Component, float, float], float]:
-        """`component.cost_rate`, to full precision. It remembers what it has worked out."""
+        """`plan.cost_rate`, to full precision. It remembers what it has worked out."""
         return cache(cost_rate)
 
     @cached_property

@@ -5,11 +5,9 @@ inspections every T, a defect that appears at age U waits W = ⌈U/T⌉·T − U
 becomes a failure if its delay H is shorter than that.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from maintlab.lifetimes import Lifetime
+from maintlab.models.grouping.component import Component
 from maintlab.numerics import gauss
 
 # The panels of the integral end where either distribution reaches these cumulative hazards, so a
@@ -18,18 +16,14 @@ _HAZARDS = (0, 1e-4, 0.01, 0.1, 0.4, 1, 2, 4, 9, 36)
 _NEAR_AN_END = 0.3 ** np.arange(2, 22)
 
 
-class Cycle(NamedTuple):
-    """What to expect from one repair to the next."""
+def unreplaced_rate(component: Component, every: float, rough: bool = False) -> float:
+    """Cost per unit time of repairs, failures, and an inspection `every` so often, or never.
 
-    length: float
-    inspections: float
-    failures: float
-
-
-def cycle(defect: Lifetime, delay: Lifetime, every: float, rough: bool = False) -> Cycle:
-    """The cycle with an inspection `every` so often, or never. `rough` is to about 1e-5."""
+    `rough` is to about 1e-5.
+    """
+    defect, delay, costs = component.defect, component.delay, component.costs
     if every == np.inf:
-        return Cycle(float(defect.mttf + delay.mttf), 0.0, 1.0)
+        return float(costs.failure / (defect.mttf + delay.mttf))
     defects, delays = -defect.age_at(_HAZARDS) % every / every, delay.age_at(_HAZARDS) / every
     even = np.linspace(0, 1, 5 if rough else 17)
     cuts = np.unique(np.r_[_NEAR_AN_END, 1 - _NEAR_AN_END[:10], even, defects, delays])
@@ -47,4 +41,5 @@ def cycle(defect: Lifetime, delay: Lifetime, every: float, rough: bool = False) 
     rounds_begun = (defect.mttf + weighted.sum()) / every  # the mean of (U + W) / T
     length = defect.mttf + np.vdot(weighted, delay.sf(wait))
     # Each round that is begun ends in an inspection, unless it ends in a failure.
-    return Cycle(float(length), float(rounds_begun - failures), float(failures))
+    inspections = costs.inspection * (rounds_begun - failures)
+    return float((inspections + costs.failure * failures + costs.repair * (1 - failures)) / length)
