@@ -156,10 +156,8 @@ def inspections(inspect_every: float, replace_every: float) -> int:
 
 def _interpolate(values: FloatArray, position: float) -> float:
     """The cubic through the four of `values` nearest to a fractional index."""
-    first = int(np.clip(position - 1, 0, len(values) - 4))
-    a, b, c, d = position - first - np.arange(4)
-    weights = -b * c * d / 6, a * c * d / 2, -a * b * d / 2, a * b * c / 6
-    return float(values[first : first + 4] @ weights)
+    nearest = int(np.clip(position - 1, 0, len(values) - 4)) + np.arange(4)
+    return float(np.polyfit(nearest - position, values[nearest], 3)[-1])
 
 
 def running_cost(component: Component, inspect_every: float, replace_every: float) -> float:
