@@ -173,8 +173,7 @@ def local_minima(
 
 def fft_size(least: int) -> int:
     """A length of at least `least` that the FFT handles quickly."""
-    power = 1 << (least - 1).bit_length()
-    return min(size for size in (power * 5 // 8, power * 3 // 4, power) if size >= least)
+    return scipy.fft.next_fast_len(least, real=True)
 
 
 def renewal_series(numerator: FloatArray, kernel: FloatArray) -> FloatArray:
