@@ -27,15 +27,14 @@ def _costs_on_lattice(part: Component, step: float, steps: int, per_step: int) -
     lattice = part.lattice(step / per_step, cells)
     failures = lattice.failures_since(per_step).reshape(steps, steps, per_step)
     sound, costs = lattice.sound[::per_step], np.empty((steps, steps))
+    # [step, date]: the chance of a defect after that step's start, that is there after that date.
+    pending = sound[:-1, None] - sound[1:] - failures.sum(axis=2, dtype=float).cumsum(axis=1)
     for rows in np.array_split(dates, -(-steps * cells // _CELLS_AT_ONCE)):
         waited = dates % (rows[:, None] + 1)  # steps since the last inspection
         by_cell = np.zeros((3, len(rows), steps, per_step))
         by_cell[0] = failures[dates - waited, dates]
-        # An inspection finds the defects that have arrived since the last, and have not failed.
-        unfailed = (-np.diff(sound) - by_cell[0].sum(axis=2)).cumsum(axis=1)
-        row, date = np.nonzero(waited[:, 1:] == 0)
-        earlier = date - rows[row] - 1
-        found = unfailed[row, date] - np.where(earlier < 0, 0, unfailed[row, earlier])
+        row, date = np.nonzero(waited[:, 1:] == 0)  # the steps that end in an inspection
+        found = pending[date - rows[row], date]
         charged = part.costs.inspection * (sound[date + 1] + found) + part.costs.repair * found
         by_cell[1:, row, date + 1, 0] = found, charged
         spans = cost_to_each_cell(by_cell.reshape(3, -1, cells), part.costs.failure, padding=1.5)
