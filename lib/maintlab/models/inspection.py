@@ -6,7 +6,7 @@ defect arrived. Following each defect forwards instead leaves one integral, over
 arrival to the next inspection, of a series over the inspections that it meets.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
 
@@ -208,10 +208,7 @@ def expected_counts(
         block = min(max(16_000 // wait.size, 1), 20 + met, most - met)
         age = wait + np.arange(met, met + block)[:, None, None] * spans[rows, None]
         surviving, detection = plant.delay.sf(age), plant.detection(age)
-        unseen = np.empty((block + 1, *wait.shape))
-        unseen[0] = hidden
-        for j, missed in enumerate(1 - detection):
-            np.multiply(unseen[j], missed, out=unseen[j + 1])
+        unseen = np.concatenate([hidden[None], 1 - detection]).cumprod(axis=0)
         failures[rows] += np.vecdot(hidden, alive - surviving[0])
         failures[rows] += np.vecdot(unseen[1:-1], surviving[:-1] - surviving[1:]).sum(axis=0)
         found[rows] += np.vecdot(unseen[:-1], surviving * detection).sum(axis=0)
@@ -310,22 +307,17 @@ def rate(plant: Plant, interval: ArrayLike, objective: Objective = "downtime") -
     return result
 
 
-def _plan(
-    plant: Plant, interval: float, failures: FloatArray, found: FloatArray, on_bound: bool = False
-) -> InspectionPlan:
-    downtime, cost = (
-        float(_per_time(plant, each, interval, failures, found)) if each else np.nan
-        for each in (plant.downtime, plant.costs)
-    )
-    return InspectionPlan(interval, downtime, cost, float(failures), float(found), on_bound)
-
-
 def evaluate(plant: Plant, interval: float) -> InspectionPlan:
     """The steady state of inspecting every `interval`."""
     if interval == np.inf:
         cost = float(rate(plant, interval, "cost")) if plant.costs else np.nan
         return InspectionPlan(interval, float(rate(plant, interval)), cost, np.nan, np.nan)
-    return _plan(plant, interval, *expected_counts(plant, interval))
+    failures, found = expected_counts(plant, interval)
+    downtime, cost = (
+        float(_per_time(plant, each, interval, failures, found)) if each else np.nan
+        for each in (plant.downtime, plant.costs)
+    )
+    return InspectionPlan(interval, downtime, cost, float(failures), float(found))
 
 
 def _scan(plant: Plant, objective: Objective, step: float | None) -> tuple[FloatArray, FloatArray]:
@@ -388,10 +380,8 @@ def optimise(
         multiples = np.floor(candidates / step)
         candidates = np.maximum(np.r_[multiples, multiples + 1], 1) * step
     candidates = floats([tidy(x) for x in candidates])
-    failures, found = expected_counts(plant, candidates)
-    rates = _per_time(plant, _amounts(plant, objective), candidates, failures, found)
+    rates = rate(plant, candidates, objective)
     if rates.min() >= never * (1 - 1e-9):
         return evaluate(plant, np.inf)
-    best = int(rates.argmin())
-    on_bound = not grid[0] * 1.001 < candidates[best] < grid[-1] / 1.001
-    return _plan(plant, float(candidates[best]), failures[best], found[best], on_bound)
+    best = float(candidates[rates.argmin()])
+    return replace(evaluate(plant, best), on_bound=not grid[0] * 1.001 < best < grid[-1] / 1.001)
