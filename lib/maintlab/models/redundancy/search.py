@@ -61,12 +61,11 @@ def _best_ages(system: RedundantSystem, penalty: FloatArray, reward: FloatArray)
     best = gain.argmax(axis=1)
     pays = gain.max(axis=1) > 1e-13 * reward * uptimes[-1]
     result = np.full(len(best), np.inf)
-    if pays.any():
-        result[pays] = last_below_zero(
-            lambda t: penalty[pays] * system.density(t) - reward[pays] * system.reliability(t),
-            ages[np.maximum(best[pays] - 1, 0)],
-            ages[np.minimum(best[pays] + 1, len(ages) - 1)],
-        )
+    result[pays] = last_below_zero(
+        lambda t: penalty[pays] * system.density(t) - reward[pays] * system.reliability(t),
+        ages[np.maximum(best[pays] - 1, 0)],
+        ages[np.minimum(best[pays] + 1, len(ages) - 1)],
+    )
     return result
 
 
@@ -120,8 +119,7 @@ def cycle_at_a_time(system: RedundantSystem, cycles: int) -> FloatArray:
 
 def _endless(system: RedundantSystem) -> RedundancyPlan | None:
     """The limit of ever more repairs, where repairs leave the cost of a cycle bounded."""
-    assert system.repairs is not None
-    if system.repairs.life_factor != 1:
+    if system.repairs is None or system.repairs.life_factor != 1:
         return None
     bought = replace(system, acquisition_cost=0.0, repairs=None)
     if system.repairs.cost_growth == 1:
@@ -170,7 +168,7 @@ def optimise_ages(system: RedundantSystem, to_beat: float = np.inf) -> Redundanc
         run_to_failure_cost_rate=float(cycle_rates(system, np.full(cycles, np.inf)).min()),
         on_bound=("cycles",) if len(ages) == MAX_CYCLES else (),
     )
-    limit = _endless(system) if system.repairs else None
+    limit = _endless(system)
     if limit is None:
         return plan
     unplanned = min(plan.run_to_failure_cost_rate, limit.run_to_failure_cost_rate)
