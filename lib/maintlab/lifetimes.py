@@ -135,11 +135,8 @@ class Weibull(Lifetime):
     @property
     def parameters(self) -> dict[str, Any]:
         usual = {"shape": self.shape, "scale": self.scale}
-        return usual | {"location": self.location} if self._is_shifted else usual
-
-    @property
-    def _is_shifted(self) -> bool:
-        return not (isinstance(self.location, int | float) and self.location == 0)
+        is_unshifted = isinstance(self.location, int | float) and self.location == 0
+        return usual if is_unshifted else usual | {"location": self.location}
 
     def __repr__(self) -> str:
         return f"Weibull({', '.join(f'{key}={x!r}' for key, x in self.parameters.items())})"
@@ -148,12 +145,9 @@ class Weibull(Lifetime):
     def onset(self) -> Any:
         return self.location
 
-    def _worn(self, time: ArrayLike) -> FloatArray:
-        return floats(floats(time) - self.location if self._is_shifted else time)
-
     def cumulative_hazard(self, time: ArrayLike) -> FloatArray:
         with np.errstate(over="ignore"):
-            return floats((np.maximum(self._worn(time), 0.0) / self.scale) ** self.shape)
+            return floats((np.maximum(floats(time) - self.location, 0) / self.scale) ** self.shape)
 
     def age_at(self, cumulative_hazard: ArrayLike) -> FloatArray:
         with np.errstate(over="ignore"):
@@ -162,9 +156,8 @@ class Weibull(Lifetime):
             )
 
     def _logpdf(self, time: ArrayLike) -> FloatArray:
-        power = (self.shape - 1) * np.log(np.maximum(self._worn(time) / self.scale, _TINY))
-        if self._is_shifted:
-            power = np.where(self._worn(time) < 0, -np.inf, power)
+        worn = (floats(time) - self.location) / self.scale
+        power = np.where(worn < 0, -np.inf, (self.shape - 1) * np.log(np.maximum(worn, _TINY)))
         return floats(np.log(self.shape / self.scale) + power - self.cumulative_hazard(time))
 
     def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> FloatArray:
