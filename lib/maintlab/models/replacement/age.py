@@ -50,7 +50,7 @@ def too_soon(part: Part) -> FloatArray:
     rate = floats(part.discount_rate)
     with np.errstate(divide="ignore", invalid="ignore"):
         undiscounted = part.preventive_cost / cost_rate(part, np.inf)
-        return np.where(rate > 0, np.log1p(rate * undiscounted) / rate, undiscounted)
+        return floats(np.where(rate > 0, np.log1p(rate * undiscounted) / rate, undiscounted))
 
 
 def _lognormal_peak(sigma: FloatArray) -> FloatArray:

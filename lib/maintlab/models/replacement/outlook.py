@@ -134,7 +134,7 @@ def _rough_usage(life: Lifetime, stretch: _Stretch) -> _Usage:
     """A life so short that units are renewed hundreds of times simply gives its mean usage."""
     cycle = float(mean_up_to(life, min(stretch.limit, stretch.spans.max())))
     if stretch.spans.max() > _MOST_CYCLES * cycle:
-        mean = stretch.counts @ stretch.spans / (cycle or 1e-300)
+        mean = float(stretch.counts @ stretch.spans) / (cycle or 1e-300)
         return np.array([int(min(mean, 1e15))]), np.ones(1)
     return _usage(_at_least(life, stretch, _ROUGH), stretch.counts)
 

@@ -44,8 +44,8 @@ def weibull_age(
     shape, extra = floats(life.shape), floats(failure_cost) - floats(preventive_cost)
     with np.errstate(all="ignore"):
         unplanned = floats(failure_cost) / life.mttf
-        may_pay = (shape > 1 + 1e-9) & (extra > 0)
-        hazard = _optimal_hazard(1 / shape, np.where(may_pay, preventive_cost / extra, np.nan))
+        target = np.where((shape > 1 + 1e-9) & (extra > 0), floats(preventive_cost) / extra, np.nan)
+        hazard = _optimal_hazard(1 / shape, target)
         age = np.where(hazard < NEVER, life.age_at(hazard), np.inf)
         # At the optimum the cost rate is the extra cost of a failure times the failure rate.
         rate = np.where(hazard < NEVER, extra * shape * hazard / age, unplanned)
