@@ -14,8 +14,8 @@ from maintlab.cases.document import read_document
 from maintlab.cases.loader import Loader
 from maintlab.cases.sweep import Sweep
 from maintlab.models.replacement.policy import optimise
-from maintlab.simulation.replacement import simulate_fleet
 from tests.helpers import load
+from tests.models.simulated import simulate_fleet
 
 INPUTS = Path(__file__).with_name("inputs")
 

@@ -9,8 +9,8 @@ from maintlab.decisions.uncertainty import plausible_lives
 from maintlab.models.replacement import outlook
 from maintlab.models.replacement.part import Part
 from maintlab.models.replacement.policy import optimise
-from maintlab.simulation.replacement import simulate_fleet
 from tests.helpers import PART
+from tests.models.simulated import simulate_fleet
 
 
 @pytest.mark.parametrize("failures", [5, 20, 100])

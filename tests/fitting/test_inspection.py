@@ -10,8 +10,8 @@ from maintlab.fitting.inspection import fit_log
 from maintlab.fitting.log import ModelledLog
 from maintlab.models.inspection import PerEvent, Plant, Ramp, expected_counts, optimise
 from maintlab.records.log import Log
-from maintlab.simulation.inspection import simulate_log
 from tests.helpers import EXAMPLES, PAPERS, PLANT, load, run_json
+from tests.models.simulated import simulate_log
 
 STEADY = Plant(Ramp(0.2), Ramp(0.7), Exponential(40), PerEvent(0.5, 0.1, 0.05))
 

@@ -19,26 +19,6 @@ def _arrivals(
     return interval[real], since[real]
 
 
-def simulate_log(
-    plant: Plant, inspections: FloatArray, seed: int = 0
-) -> tuple[IntArray, FloatArray]:
-    """A plant that is new at time 0: the defects found at each inspection, and failure times."""
-    rng = np.random.default_rng(seed)
-    starts = np.r_[0, inspections[:-1]]
-    due, since = _arrivals(plant, inspections - starts, rng)
-    born = starts[due] + since
-    fails = born + plant.delay.sample(rng, len(born))
-    found, failures = np.zeros(len(inspections), dtype=np.intp), [np.empty(0)]
-    while len(born):
-        broke = fails <= inspections[due]
-        seen = ~broke & (rng.random(len(born)) < plant.detection(inspections[due] - born))
-        failures.append(fails[broke])
-        np.add.at(found, due[seen], 1)
-        hidden = ~broke & ~seen & (due + 1 < len(inspections))
-        due, born, fails = due[hidden] + 1, born[hidden], fails[hidden]
-    return found, np.sort(np.concatenate(failures))
-
-
 def simulate(
     plant: Plant, interval: float, each: PerEvent, runs: int = 400_000, seed: int = 0
 ) -> Estimate:

@@ -1,4 +1,4 @@
-"""Simulated lives of one part under each policy, and of a fleet up to a horizon."""
+"""Simulated lives of one part under each policy."""
 
 import numpy as np
 
@@ -43,32 +43,3 @@ def simulate(
                 else _next_failure(life, now, rng)
             )
     return Estimate.ratio(cost, -np.expm1(-rate * length) / rate if rate else length)
-
-
-def simulate_fleet(
-    life: Lifetime,
-    policy: str,
-    replace_at: float,
-    ages: FloatArray,
-    horizon: float,
-    runs: int = 20_000,
-    seed: int = 0,
-) -> tuple[FloatArray, FloatArray]:
-    """The failures, and the planned replacements, of units of these ages in each run."""
-    rng, run, age = (
-        np.random.default_rng(seed),
-        np.arange(runs).repeat(len(ages)),
-        np.tile(ages, runs),
-    )
-    failures, replacements = np.zeros((2, runs))
-    now, planned = np.zeros(len(run)), np.maximum(replace_at - age, 0)
-    while len(run):
-        failure = now + _next_failure(life, age, rng) - age
-        fails, time = failure < planned, np.minimum(failure, planned)
-        within = time <= horizon * (1 + 1e-12)
-        failures += np.bincount(run[within & fails], minlength=runs)
-        replacements += np.bincount(run[within & ~fails], minlength=runs)
-        age = np.where(fails & (policy == "minimal_repair"), age + time - now, 0)
-        planned = np.where(fails & (policy != "age"), planned, time + replace_at)
-        run, now, age, planned = run[within], time[within], age[within], planned[within]
-    return failures, replacements
