@@ -70,15 +70,17 @@ class Kernel:
         self._process: Any = self.manager.provisioner.process  # type: ignore[union-attr]
         self.client = self.manager.client()
         self.client.allow_stdin = False
+        if self.manager.transport == "ipc":  # or zmq would try the sockets only every 100 ms
+            self.client.context.reconnect_ivl = 10
         self.client.start_channels()
         self.timed_out, self.runs = False, 0
         _running.add(self)
-        try:
-            # A busy machine can take minutes. A kernel that dies is noticed at once.
-            run_sync(self.client.wait_for_ready)(timeout=300)
-        except BaseException:
-            self.close()
-            raise
+        # Output is lost until its channel is connected. Jupyter's `wait_for_ready` tests the same,
+        # and then idles for 0.2 s.
+        while not run_sync(self.client.iopub_channel.msg_ready)():
+            if not self.answers():
+                self.close()
+                raise RuntimeError("the kernel did not start")
 
     def kill(self) -> None:
         """Stop the kernel, and any process that it started, at once. Safe from any thread."""
@@ -95,7 +97,7 @@ class Kernel:
     def answers(self, code: str = "") -> bool:
         """Run `code` quietly. False, without delay, if the kernel is dead."""
         request = self.client.execute(code, silent=True)
-        for _ in range(600):
+        for _ in range(3000):  # a busy machine can take minutes to start a kernel
             if self._process.poll() is not None:
                 break
             with suppress(Empty):
