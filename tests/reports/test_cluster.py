@@ -79,9 +79,10 @@ def test_a_killed_worker_loses_nothing_and_a_killed_scheduler_ends_the_run(tmp_p
 
 
 def test_a_few_jobs_are_sent_through_dasks_public_methods_until_no_worker_is_left(monkeypatch):
-    """The client here has only methods that Dask documents, and its jobs never finish."""
+    """The client here has only Dask's public names, and its jobs never finish."""
     threads, sent = iter([{"a": 1, "b": 2}, {}, {}]), []
     client = SimpleNamespace(
+        status="running",
         wait_for_workers=lambda *_, **__: None,
         nthreads=lambda **_: next(threads),
         submit=lambda _, job, **__: sent.append(job) or type("Future", (), {"status": "pending"}),

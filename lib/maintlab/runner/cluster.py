@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Generator, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -34,45 +34,35 @@ def _connected(address: str) -> Any:
         raise InputError(f"--scheduler: no Dask scheduler answers at {address}") from None
 
 
-@contextmanager
-def _asking(address: str) -> Iterator[None]:
-    """Any error of Dask's means a lost scheduler. Its kind depends on when the client noticed."""
-    try:
-        yield
-    except Exception:
-        raise ClusterLost(
-            f"the Dask scheduler at {address} stopped answering, or cancelled the work"
-        ) from None
-
-
 def _run(
     client: Any, jobs: Iterator[tuple[Key, Job]], address: str
 ) -> Generator[tuple[Key, Outcome]]:
     running, last_seen = dict[Any, Key](), time.monotonic()
-    while True:
-        with _asking(address):
-            threads = sum(client.nthreads(callback_timeout=_PATIENCE).values())
-        if threads:
-            last_seen = time.monotonic()
-        elif time.monotonic() > last_seen + _PATIENCE:
-            raise ClusterLost(f"the Dask cluster at {address} lost its last worker")
-        for key, job in islice(jobs, max(2 * max(threads, 1) - len(running), 0)):
-            with _asking(address):
+    cause = f"the Dask scheduler at {address} stopped answering, or cancelled the work"
+    # Any error of Dask's means a lost scheduler. Its kind depends on when the client noticed.
+    with suppress(Exception):
+        while client.status == "running":  # it may reconnect, but has then cancelled the work
+            if threads := sum(client.nthreads(callback_timeout=_PATIENCE).values()):
+                last_seen = time.monotonic()
+            elif time.monotonic() > last_seen + _PATIENCE:
+                cause = f"the Dask cluster at {address} lost its last worker"
+                break
+            for key, job in islice(jobs, max(2 * max(threads, 1) - len(running), 0)):
                 running[client.submit(run_job, job, pure=False)] = key
-        if not running:
-            return
-        # A "lost" future is one whose result went with its worker, and which is being redone.
-        done = [future for future in running if future.status not in ("pending", "lost")]
-        for future in done:
-            with _asking(address):
+            if not running:
+                return
+            # A "lost" future is one whose result went with its worker, and which is being redone.
+            done = [future for future in running if future.status not in ("pending", "lost")]
+            for future in done:
                 outcome = (
                     Outcome(f"the worker failed: {future.exception()!r}")
                     if future.status == "error"
                     else future.result(timeout=3 * _PATIENCE)
                 )
-            yield running.pop(future), outcome
-        if not done:
-            time.sleep(0.1)
+                yield running.pop(future), outcome
+            if not done:
+                time.sleep(0.1)
+    raise ClusterLost(cause)
 
 
 def on_cluster(jobs: Iterator[tuple[Key, Job]], address: str) -> Generator[tuple[Key, Outcome]]:
