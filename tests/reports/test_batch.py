@@ -5,10 +5,10 @@ import json
 import os
 import re
 import shutil
-import subprocess
 import sys
 
 import nbformat
+import papermill
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -112,7 +112,7 @@ def test_a_long_name_is_cut_by_bytes_and_stays_distinct():
     assert first != second and 100 < len(first.encode()) < 130
 
 
-def test_only_what_changed_is_redone_and_other_files_are_safe(tmp_path, run_here):
+def test_only_what_changed_is_redone_and_other_files_are_safe(tmp_path, run_here, monkeypatch):
     shutil.copy(EXAMPLES / "bearings.csv", tmp_path)
     paths = [
         save(tmp_path / "a.yaml", AGE),
@@ -136,9 +136,8 @@ def test_only_what_changed_is_redone_and_other_files_are_safe(tmp_path, run_here
     assert (out / "index.html").read_text() == "mine"
 
     # The executed notebook reruns where it lies, with no case file, under plain papermill.
-    command = [sys.executable, "-m", "papermill", "b.ipynb", tmp_path / "again.ipynb"]
-    path = {"PATH": f"{os.path.dirname(sys.executable)}{os.pathsep}{os.environ['PATH']}"}
-    subprocess.run(command, cwd=out, check=True, capture_output=True, env=os.environ | path)
+    monkeypatch.setenv("PATH", os.path.dirname(sys.executable), prepend=os.pathsep)
+    papermill.execute_notebook(out / "b.ipynb", tmp_path / "again.ipynb", cwd=out)
     assert "24 failures" in nbformat.writes(nbformat.read(tmp_path / "again.ipynb", 4))
 
 

@@ -13,6 +13,7 @@ from maintlab import figures
 from maintlab.figures import fonts, output
 from tests.helpers import AGE, EXAMPLES, ROOT, run, save
 from tests.reports.helpers import notebook, summary, swept
+from tests.shells import WINDOWS
 
 
 def test_cells_take_their_parameters_types_and_are_never_run(tmp_path, run_here):
@@ -49,7 +50,8 @@ def test_no_row_sees_anothers_state_and_each_fails_alone(tmp_path):
         "1 / (fault != 'raises')",
     )
     table = "name,fault\na,\nb,dies\nc,raises\nd,hangs\ne,\nf,\n"
-    run(*swept(tmp_path, table), "--workers", 1, "--timeout", 6, status=1)
+    limit = 6 if WINDOWS else 3  # the hanging row takes all of it; a death is noticed in 1 s
+    run(*swept(tmp_path, table), "--workers", 1, "--timeout", limit, status=1)
     rows = summary(tmp_path / "out")
     assert [row["status"] for row in rows] == ["ok", *["failed"] * 3, "ok", "ok"]
     causes = "kernel died", "ZeroDivisionError", "time limit"
