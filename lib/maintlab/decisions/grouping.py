@@ -7,9 +7,8 @@ from functools import lru_cache
 from typing import Any
 
 from maintlab.cases.grouping import GroupingCase
-from maintlab.decisions.cautions import fit_warnings
 from maintlab.decisions.result import Headline, Result, saving, shared_fields
-from maintlab.decisions.uncertainty import ranges, resampled
+from maintlab.decisions.uncertainty import fit_warnings, ranges, resampled
 from maintlab.decisions.words import amount, bounded, change, money_rate, percent, rate_unit, span
 from maintlab.models import grouping
 from maintlab.models.grouping import Intervals

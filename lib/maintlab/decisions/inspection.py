@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from maintlab.cases.inspection import InspectionCase
-from maintlab.decisions.cautions import fit_warnings
 from maintlab.decisions.result import Headline, Result, saving, shared_fields
-from maintlab.decisions.uncertainty import near_best, ranges, resampled
+from maintlab.decisions.uncertainty import fit_warnings, near_best, ranges, resampled
 from maintlab.decisions.words import amount, change, confidence, money_rate, rate_unit, span
 from maintlab.models import inspection
 from maintlab.numerics import Progress

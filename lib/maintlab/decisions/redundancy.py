@@ -7,10 +7,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from maintlab.cases.redundancy import RedundancyCase
-from maintlab.decisions.cautions import fit_warnings, other_age
 from maintlab.decisions.result import Headline, Result, saving, shared_fields
-from maintlab.decisions.uncertainty import near_best, over_region
-from maintlab.decisions.words import amount, change, confidence, money_rate, rate_unit, span
+from maintlab.decisions.uncertainty import fit_warnings, near_best, over_region
+from maintlab.decisions.words import (
+    amount,
+    change,
+    confidence,
+    money_rate,
+    other_age,
+    rate_unit,
+    span,
+)
 from maintlab.models import redundancy
 from maintlab.models.redundancy import RedundancyPlan, RedundantSystem
 from maintlab.numerics import FloatArray, Progress, floats

@@ -10,15 +10,15 @@ import numpy as np
 from maintlab.cases.measures import PER_YEAR, period_of
 from maintlab.cases.replacement import ReplacementCase
 from maintlab.cases.tree import Place
-from maintlab.decisions.cautions import fit_warnings, other_age
 from maintlab.decisions.due import Due, due_list, due_table
 from maintlab.decisions.result import Headline, Result, saving, shared_fields
-from maintlab.decisions.uncertainty import near_best, over_region, plausible_lives
+from maintlab.decisions.uncertainty import fit_warnings, near_best, over_region, plausible_lives
 from maintlab.decisions.words import (
     amount,
     change,
     confidence,
     money_rate,
+    other_age,
     rate_unit,
     span,
 )

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 from maintlab._released import ReleasedAttributes, moved_from
 from maintlab.cases.case import Case
 from maintlab.cases.tree import place_name
-from maintlab.decisions.cautions import too_few
+from maintlab.decisions.words import too_few
 from maintlab.summary import NOT_A_KEY, Caution, Part, Summary
 
 if TYPE_CHECKING:

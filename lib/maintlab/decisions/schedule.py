@@ -11,9 +11,8 @@ import numpy as np
 
 from maintlab.cases.schedule import ScheduleCase
 from maintlab.cases.tree import Place
-from maintlab.decisions.cautions import fit_warnings
 from maintlab.decisions.result import Headline, Result, saving, shared_fields
-from maintlab.decisions.uncertainty import ranges, resampled
+from maintlab.decisions.uncertainty import fit_warnings, ranges, resampled
 from maintlab.decisions.words import bounded, change, money, span
 from maintlab.models import schedule
 from maintlab.models.schedule import Action, Schedule, System

@@ -1,4 +1,4 @@
-"""How sure a recommendation is: over resampled records, and over each input in turn."""
+"""How sure a recommendation is: ranges and warnings from its fits, and the pull of each input."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
@@ -8,6 +8,7 @@ import numpy as np
 
 from maintlab.cases.case import Case
 from maintlab.cases.tree import Leaf, Place, place_name
+from maintlab.decisions.words import span
 from maintlab.lifetimes import Lifetime
 from maintlab.numerics import FloatArray, Progress, floats, last_below_zero
 from maintlab.validation import InputError
@@ -78,6 +79,48 @@ def ranges(samples: Mapping[str, FloatArray]) -> dict[str, Any]:
     tail = max(round(0.025 * (resamples + 1)) - 1, 0)
     ends = {key: tuple(np.sort(x)[[tail, -1 - tail]].tolist()) for key, x in samples.items()}
     return {"resamples": resamples} | ends
+
+
+def _beyond(case: Case, fit: "LifetimeFit", reached: float) -> Iterator[str]:
+    if reached <= fit.oldest:
+        return
+    seen = f"No unit has passed {span(case, fit.oldest, 4)}"
+    if reached < np.inf:
+        yield f"{seen}, but this plan runs one to {span(case, reached)}: it is an extrapolation."
+    elif (left := float(fit.life.sf(fit.oldest))) > 0.2:
+        yield f"{seen}, which {left:.0%} should outlive. Wear-out may set in later."
+
+
+def _rivals(
+    case: Kind, place: Place, fit: "LifetimeFit", differs: Callable[[Kind], str]
+) -> Iterator[str]:
+    for life in fit.rivals:
+        with suppress(InputError):
+            if how := differs(case.varied({place: {"dist": life.dist, **life.parameters}})):
+                article = "An" if life.dist[0] in "aeiou" else "A"
+                yield f"{article} {life.family} life fits about as well, or better: {how}."
+
+
+def fit_warnings(
+    case: Kind,
+    reached: Callable[[Place], float] | None = None,
+    differs: Callable[[Kind], str] | None = None,
+) -> tuple[str, ...]:
+    """Each fit's own warnings, and those about the plan.
+
+    `reached` gives the greatest age to which the plan runs the lifetime at a place. `differs` says
+    how the decision would change if the truth were another case, or nothing.
+    """
+    found, names = [], case.fitted_files()
+    for place, fit in case.fits.items():
+        own = list(fit.warnings)
+        if reached and differs:
+            lifetime = cast("LifetimeFit", fit)
+            after_reading = len(lifetime.lives.warnings)  # a misread table undoes all else
+            own[after_reading:after_reading] = _beyond(case, lifetime, reached(place))
+            own += _rivals(case, place, lifetime, differs)
+        found += [f"{names[fit]}: {words}" if len(names) > 1 else words for words in own]
+    return tuple(dict.fromkeys(found))
 
 
 def near_best(

@@ -4,9 +4,11 @@ import math
 from typing import Any
 
 from maintlab.cases.case import Case
-from maintlab.text import number
+from maintlab.text import count, number
 
 VAST = 100  # times as much; beyond it, a ratio of costs is no longer given in figures
+WORTH_SAYING = 0.05  # the share by which a plan must be dearer for another to be called better
+ENOUGH_FAILURES = 3  # two failures fix a shape and a scale, and leave nothing to check them by
 _BEYOND_WORDS = 1e15  # where `number` would turn to an exponent
 
 
@@ -174,3 +176,25 @@ def confidence(case: Case, noun: str, best: tuple[float, float], spread: dict[st
         f"{saves and ', and this plan ' + saves}. If the fit is right, any {noun} from "
         f"{between(case, spread['within_1_percent'])} is within 1% of the best."
     )
+
+
+def too_few(case: Case) -> str:
+    """The advice if some of the case's records hold only a failure or two; or else nothing."""
+    scant = [
+        f"{count(fit.failures, 'failure')} in {name}"
+        for fit, name in case.fitted_files().items()
+        if 0 < fit.failures < ENOUGH_FAILURES
+    ]
+    return f"Too few records to decide: only {' and '.join(scant[:3])}." if scant else ""
+
+
+def other_age(case: Case, planned: float, cost: float, best: float, least: float) -> str:
+    """How a rival's `best` age, which costs `least`, differs; or nothing if it hardly matters."""
+    regret = cost / least - 1 if least else 0.0
+    differs_in_kind = (planned == math.inf) != (best == math.inf)
+    if regret < (WORTH_SAYING / 5 if differs_in_kind else WORTH_SAYING):
+        return ""
+    then = "never replace" if best == math.inf else f"replace at {span(case, best, 3)}"
+    times = number(1 + regret, 2) if regret < VAST else f"over {VAST}"
+    dearer = f"{regret:.0%} more than" if regret < 1 else f"{times} times"
+    return f"it means {then}, and this plan would cost {dearer} that"

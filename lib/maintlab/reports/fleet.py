@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 from maintlab.cases.case import Case
 from maintlab.cases.measures import PER_YEAR, period_of
 from maintlab.decisions import headline
-from maintlab.decisions.cautions import too_few
-from maintlab.decisions.words import rate_unit
+from maintlab.decisions.words import rate_unit, too_few
 from maintlab.tables.units import unit_of
 
 

@@ -5,11 +5,10 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from maintlab.decisions.cautions import too_few
 from maintlab.decisions.due import due_table
 from maintlab.decisions.replacement import ReplacementResult, keeps_current, rate_at
 from maintlab.decisions.uncertainty import near_best
-from maintlab.decisions.words import between, span
+from maintlab.decisions.words import between, span, too_few
 from maintlab.figures import in_units, literal, show_figure, show_table, show_text, subplots
 from maintlab.figures.output import show_html
 from maintlab.figures.plots import due_timeline
