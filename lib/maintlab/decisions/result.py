@@ -180,7 +180,7 @@ class Result(Summary, ReleasedAttributes):
         >>> solve(case | {"costs": {"preventive": 1, "failure": 5}}).plot().get_xlabel()
         'Age at replacement (days)'
         """
-        from maintlab.figures.canvas import canvas
+        from maintlab.figures.style import canvas
 
         with canvas(ax) as own:  # the one call to a later layer: a result's picture is its report's
             import_module(f"maintlab.reports.{self.model}").draw(self, own)

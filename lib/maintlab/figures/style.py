@@ -1,5 +1,7 @@
 """The one style: Okabe and Ito's colours, which colour-blind readers can tell apart."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
@@ -9,11 +11,14 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from maintlab.figures.output import show_figure
 from maintlab.text import number
+from maintlab.validation import InputError
 
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
 GREY = "#666666"
 WIDTH = 7.2  # inches: the width of a page's text
+HEIGHT = 3.6
 STYLE: Any = {
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,
@@ -28,8 +33,15 @@ STYLE: Any = {
 }
 
 
+class Picture(Figure):
+    """A figure that a notebook can show, whether or not pyplot has been loaded."""
+
+    def _ipython_display_(self) -> None:
+        show_figure(self)
+
+
 def subplots(
-    rows: int = 1, columns: int = 1, *, height: float = 3.6, **options: Any
+    rows: int = 1, columns: int = 1, *, height: float = HEIGHT, **options: Any
 ) -> tuple[Figure, Any]:
     """A figure and its axes, as `pyplot.subplots` gives them, in maintlab's style.
 
@@ -54,6 +66,29 @@ def subplots(
     mpl.rcParams.update(STYLE)
     figure = Figure(figsize=(WIDTH, height), layout="constrained")
     return figure, figure.subplots(rows, columns, **options)
+
+
+@contextmanager
+def canvas(ax: Axes | None, *, managed: bool = True) -> Iterator[Axes]:
+    """The user's own axes; or else new ones in maintlab's style, which leave the user's as it is.
+
+    A `managed` figure is pyplot's, so it shows at the end of a cell or on `pyplot.show()`.
+    """
+    if isinstance(ax, Axes):
+        yield ax
+        return
+    if ax is not None:
+        raise InputError(f"ax: must be one matplotlib Axes, not {type(ax).__name__}")
+    figure: Figure
+    if managed:
+        from matplotlib import pyplot
+
+        # Outside the style's context, which would undo the notebook's own start-up of pyplot.
+        figure = pyplot.figure(figsize=(WIDTH, HEIGHT), layout="constrained", FigureClass=Picture)
+    else:
+        figure = Picture(figsize=(WIDTH, HEIGHT), layout="constrained")
+    with mpl.rc_context(STYLE):
+        yield figure.subplots()
 
 
 def log_axis(axis: Axis) -> None:

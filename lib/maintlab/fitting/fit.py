@@ -85,7 +85,7 @@ class Fit(Summary):
         >>> fit_lifetime([31, 48, 55, 70, 92]).plot(time_unit="days").get_xlabel()
         'Age (days)'
         """
-        from maintlab.figures.canvas import canvas
+        from maintlab.figures.style import canvas
         from maintlab.fitting.plots import draw_fit
 
         with canvas(ax) as own:

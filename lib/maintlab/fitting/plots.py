@@ -6,8 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from maintlab.figures.canvas import canvas
-from maintlab.figures.style import COLOURS, in_units, literal, log_axis
+from maintlab.figures.style import COLOURS, canvas, in_units, literal, log_axis
 from maintlab.fitting.goodness import kaplan_meier, nelson_aalen, turnbull
 from maintlab.fitting.inspection import InspectionFit
 from maintlab.fitting.lifetime import LifetimeFit
