@@ -129,6 +129,11 @@ class ReplacementResult(Result):
     fleet_cost_rate: float | None = None
     case: ReplacementCase = field(metadata=NOT_A_KEY)
 
+    @property
+    def keeps_current(self) -> bool:
+        """Whether the advice is to keep today's practice, as the best plan allowed is dearer."""
+        return keeps_current(self.case, self.replace_at, self.cost_rate, self.current_cost_rate)
+
     def _per_unit(self, rate: float) -> str:
         case = self.case
         bound = "at most " * case.has_no_failure
@@ -147,7 +152,7 @@ class ReplacementResult(Result):
 
     def _cost(self) -> str:
         case, baseline = self.case, self.current_cost_rate
-        if baseline is not None and keeps_current(case, self.replace_at, self.cost_rate, baseline):
+        if baseline is not None and self.keeps_current:
             return self._against_kept_practice(baseline)
         if self.cost_rate == math.inf:
             return "With every plan allowed, the cost of repairs grows without limit."
@@ -177,7 +182,7 @@ class ReplacementResult(Result):
         words = f"Of {count(self.units_in_service or 0, 'unit')} in service, "
         if case.has_no_failure:
             words = f"What follows takes that plan at face value. {words}"
-        elif keeps_current(case, self.replace_at, self.cost_rate, self.current_cost_rate):
+        elif self.keeps_current:
             words = f"What follows is for that dearer plan, not for today's. {words}"
         words += (
             f"{overdue or 'none':{',' * bool(overdue)}} {'are' if overdue > 1 else 'is'} due now."

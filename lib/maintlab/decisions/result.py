@@ -183,7 +183,7 @@ class Result(Summary, ReleasedAttributes):
         from maintlab.figures.style import canvas
 
         with canvas(ax) as own:  # the one call to a later layer: a result's picture is its report's
-            import_module(f"maintlab.reports.{self.model}").draw(self, own)
+            import_module(f"maintlab.reports.{self.model}").Sections(self).draw(own)
         return own
 
 

@@ -1,13 +1,14 @@
 """What the models' pages are made of."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any, Generic
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from maintlab.cases.case import Case
-from maintlab.decisions.words import VAST, amount, rate_unit, span
+from maintlab.decisions.uncertainty import Kind, near_best
+from maintlab.decisions.words import VAST, amount, between, rate_unit, span
 from maintlab.figures import (
     COLOURS,
     GREY,
@@ -16,60 +17,77 @@ from maintlab.figures import (
     literal,
     show_figure,
     show_table,
+    show_text,
     subplots,
 )
 from maintlab.figures.style import legend_above
 from maintlab.numerics import FloatArray
 from maintlab.simulation.estimate import Estimate
+from maintlab.text import number
 
 NEARBY = np.array([0.5, 0.75, 0.9, 1.1, 1.25, 1.5, 2])  # multiples of the plan's age or interval
 
 
-class Measure(NamedTuple):
-    """What a plan achieves if the truth is some case; and that quantity's `noun` and `unit`."""
+@dataclass(kw_only=True)
+class ModelSections(Generic[Kind]):
+    """The base of each model's `Sections`, which is made from a result.
 
-    under: Callable[[Any], float]
-    noun: str
-    unit: str = ""
+    That class adds `draw`, which puts the main picture on given axes; and `picture`, `deviations`
+    and `simulation`, which each display a section.
+    """
+
+    case: Kind
+    under: Callable[[Kind], float]  # what the plan achieves if the truth is another case
+    label: str  # of that quantity, with its unit in brackets
+
+    def due(self) -> None:
+        """Most models have no units in service to show."""
+
+
+@dataclass(kw_only=True)
+class Curve(ModelSections[Kind]):
+    """The sections where the decision is one time, which is called `name`."""
+
+    name: str
+    rate: Callable[[Any], FloatArray]  # what `label` names, at any times
+    chosen: float
+    life: float  # a size for the axis, where the choice is never
+    never: str  # what the legend calls that choice
+    caption: str
+    current: float | None = None
 
     @property
-    def label(self) -> str:
-        """For an axis or a column."""
-        return in_units(self.noun[:1].upper() + self.noun[1:], self.unit)
+    def typical(self) -> float:
+        """The time that is chosen, or a finite one in its place."""
+        return self.chosen if self.chosen < np.inf else float(self.life)
 
-
-class Check(NamedTuple):
-    """A `quantity` as the model gives it, and as a simulation of so many `runs` does."""
-
-    quantity: str
-    computed: float
-    simulated: Estimate
-    runs: str
-
-
-class Curve(NamedTuple):
-    """The `rate` of a `measure` against the decision, which is `chosen` and called `name`."""
-
-    case: Case
-    measure: Measure
-    name: str
-    rate: Callable[[Any], FloatArray]
-    chosen: float
-    typical: float  # a size for the axis, also where the choice is "never"
-
-    def draw(self, ax: Axes, never: str, current: float | None = None) -> None:
-        """The curve, beside the level that is called `never`, and any `current` practice."""
-        is_marked = current is not None and self.typical / 10 < current < 10 * self.typical
-        marked = current / self.typical if current and is_marked else 1
-        times = self.typical * np.linspace(min(0.25, 0.9 * marked), max(3, 1.1 * marked), 120)
+    def draw(self, ax: Axes) -> None:
+        """The curve, beside the level of never acting, and any current practice."""
+        current, typical = self.current, self.typical
+        is_marked = current is not None and typical / 10 < current < 10 * typical
+        marked = current / typical if current and is_marked else 1
+        times = typical * np.linspace(min(0.25, 0.9 * marked), max(3, 1.1 * marked), 120)
         cost_curve(ax, self.rate, times, self.chosen, "Planned", 3 if self.case.fits else 4)
         if (level := float(self.rate(np.inf))) < np.inf:
-            ax.axhline(level, color=GREY, linestyle="--", label=never)
+            ax.axhline(level, color=GREY, linestyle="--", label=self.never)
         if current and is_marked:
             ax.plot(current, self.rate(current), "s", color=COLOURS[1], label="Today")
-        ax.set_xlabel(literal(in_units(self.name, self.case.time_unit)))
-        ax.set(ylabel=literal(self.measure.label), ylim=(0, 1.15 * ax.get_ylim()[1]))
+        ax.set(
+            xlabel=literal(in_units(self.name, self.case.time_unit)),
+            ylabel=literal(self.label),
+            ylim=(0, 1.15 * ax.get_ylim()[1]),
+        )
         legend_above(ax)
+
+    def picture(self) -> None:
+        """That curve, with its caption."""
+        figure, ax = subplots(height=3.2)
+        self.draw(ax)
+        show_figure(figure, self.caption)
+
+    def near(self, best: float, life: float) -> str:
+        """The times that are within 1% of the `best`, in words."""
+        return between(self.case, near_best(self.rate, best, life))
 
     def show_nearby(self, step: float | None = None) -> None:
         """A table of other choices, in multiples of any `step`."""
@@ -80,23 +98,29 @@ class Curve(NamedTuple):
             [span(self.case, time), amount(self.case, rate, 4), extra(rate, planned)]
             for time, rate in zip(times, self.rate(times), strict=True)
         ]
-        show_table([[self.name, self.measure.label, "Against the plan"], *rows])
+        show_table([[self.name, self.label, "Against the plan"], *rows])
 
 
-def show_drawn(
-    draw: Callable[[Any, Axes], None], result: Any, caption: str, height: float = 3.2
-) -> None:
-    """Display what a model's `draw` makes of a result."""
-    figure, ax = subplots(height=height)
-    draw(result, ax)
-    show_figure(figure, caption)
-
-
-def cost_measure(case: Case, under: Callable[[Any], float]) -> Measure:
-    """The measure that is a cost per unit time."""
-    return Measure(under, "cost", rate_unit(case))
+def cost_label(case: Kind) -> str:
+    """Of a cost per unit time."""
+    return in_units("Cost", rate_unit(case))
 
 
 def extra(rate: float, planned: float) -> str:
     """`+3.2%`, or nothing if there is no share to give."""
     return f"{rate / planned - 1:+.1%}" if rate < VAST * planned < np.inf else ""
+
+
+def show_check(quantity: str, computed: float, simulated: Estimate, runs: str) -> None:
+    """The model's value beside the simulation's, and whether they agree."""
+    estimate = f"{number(simulated.mean, 5)} ± {number(round(simulated.error, 15), 2)}"
+    show_table([["", "Model", "Simulated"], [quantity, number(computed, 5), estimate]])
+    played = f"The simulation played out {runs} at random, using none of the model's formulas."
+    if simulated.agrees_with(computed):
+        show_text(f"{played} The two agree within four standard errors (± is one).")
+    else:
+        show_text(
+            f"{played} The two differ by more than four standard errors. That can happen when "
+            "failures are too rare for a simulation of this size; the result is unconfirmed.",
+            "note",
+        )

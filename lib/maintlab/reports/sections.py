@@ -16,16 +16,14 @@ from maintlab.cases.loader import CaseSource, Loader
 from maintlab.cases.models import MODELS
 from maintlab.decisions import decide
 from maintlab.decisions.result import about_fit
-from maintlab.figures import show_figure, show_table, show_text
+from maintlab.figures import show_figure, show_text
 from maintlab.figures.output import show_html, show_versions
 from maintlab.fitting.plots import fit_figure
 from maintlab.recording import hand_over
 from maintlab.records.lives import InService
-from maintlab.reports.pieces import Measure
+from maintlab.reports.pieces import show_check
 from maintlab.reports.sensitivity import show_sensitivity
-from maintlab.simulation.estimate import Estimate
 from maintlab.summary import Caution, as_html, as_text
-from maintlab.text import number
 from maintlab.validation import InputError
 
 
@@ -65,7 +63,7 @@ class Report:
         if model and self.case.model != model:
             raise InputError(f"model: this template is for {model}; use {self.case.model}.ipynb")
         self.result: Any = decide(self.case)
-        self._own = import_module(f"maintlab.reports.{self.case.model}")
+        self._own = import_module(f"maintlab.reports.{self.case.model}").Sections(self.result)
         hand_over("result", self.result.to_dict())
 
     def decision(self) -> None:
@@ -88,24 +86,24 @@ class Report:
     @rc_context()  # the caller keeps their own style
     def due(self) -> None:
         """The units in service and when each is due, under its own heading, if there are any."""
-        if hasattr(self._own, "due"):
-            self._own.due(self.result)
+        self._own.due()
 
     @rc_context()
     def picture(self) -> None:
         """The cost curve, the timeline or the calendar."""
-        self._own.picture(self.result)
+        self._own.picture()
 
     def deviations(self) -> None:
         """What it costs to do otherwise."""
-        self._own.deviations(self.result)
+        self._own.deviations()
 
     @rc_context()
     def sensitivity(self, measure: Callable[[Any], float] | None = None, label: str = "") -> None:
         """Which inputs move the result most; or another `measure` of a case, with its `label`."""
-        noun, _, unit = (label or "result").removesuffix(")").partition(" (")
-        given = measure and Measure(measure, noun[0].lower() + noun[1:], unit)
-        show_sensitivity(self.case, given or self._own.measure(self.result))
+        if measure:
+            show_sensitivity(self.case, measure, label or "result")
+        else:
+            show_sensitivity(self.case, self._own.under, self._own.label)
 
     def fits(self) -> None:
         """Each fit with its plot, if the case has any."""
@@ -122,21 +120,9 @@ class Report:
 
     def simulation(self) -> None:
         """The result beside a simulation's."""
-        self.check(*self._own.simulation(self.result))
+        self._own.simulation()
 
-    def check(self, quantity: str, computed: float, simulated: Estimate, runs: str) -> None:
-        """The model's value beside the simulation's, and whether they agree."""
-        estimate = f"{number(simulated.mean, 5)} ± {number(round(simulated.error, 15), 2)}"
-        show_table([["", "Model", "Simulated"], [quantity, number(computed, 5), estimate]])
-        played = f"The simulation played out {runs} at random, using none of the model's formulas."
-        if simulated.agrees_with(computed):
-            show_text(f"{played} The two agree within four standard errors (± is one).")
-        else:
-            show_text(
-                f"{played} The two differ by more than four standard errors. That can happen when "
-                "failures are too rare for a simulation of this size; the result is unconfirmed.",
-                "note",
-            )
+    check = staticmethod(show_check)
 
     def rerun(self) -> None:
         """The inputs as a case file, with the seed and the versions."""

@@ -1,11 +1,11 @@
 """Which inputs move a plan's result, in words and in a figure."""
 
-from maintlab.cases.case import Case
-from maintlab.decisions.uncertainty import sensitivities
+from collections.abc import Callable
+
+from maintlab.decisions.uncertainty import Kind, sensitivities
 from maintlab.decisions.words import in_figures
 from maintlab.figures import literal, show_figure, show_text, subplots
 from maintlab.figures.plots import tornado
-from maintlab.reports.pieces import Measure
 
 _LIVES = {"life": "life", "defect": "time to a defect", "delay": "delay to failure"}
 _PARAMETERS = {
@@ -58,32 +58,29 @@ def in_words(name: str) -> str:
     return f"{_WORDS[key]} ({name.removesuffix(f'.{key}')})" if key else name
 
 
-def show_sensitivity(case: Case, measure: Measure) -> None:
-    """How the `measure` moves with the eight inputs that move it most."""
-    ranked = list(sensitivities(case, measure.under).items())[:8]
+def show_sensitivity(case: Kind, measure: Callable[[Kind], float], label: str) -> None:
+    """How the `measure`, with a `label` like `Cost (EUR)`, moves with its eight chief inputs."""
+    noun, _, unit = (label[0].lower() + label[1:]).removesuffix(")").partition(" (")
+    ranked = list(sensitivities(case, measure).items())[:8]
     if not ranked:
-        show_text(f"No input changes the {measure.noun} when it moves by 10%.")
+        show_text(f"No input changes the {noun} when it moves by 10%.")
         return
-    effects, base = {in_words(name): pair for name, pair in ranked}, measure.under(case)
+    effects, base = {in_words(name): pair for name, pair in ranked}, measure(case)
     first, pair = next(iter(effects.items()))
     moves = [(way, x) for way, x in zip(("lower", "higher"), pair, strict=True) if x == x]
     digits = next(
         (d for d in range(3, 9) if all(in_figures(x, d) != in_figures(base, d) for _, x in moves)),
         3,
     )
-    unit = measure.unit if measure.unit[:1] in "%" else f" {measure.unit}"
-    words = (
-        f"The {measure.noun}, now {in_figures(base, digits)}{unit}, depends most on the {first}."
-    )
+    unit = unit if unit[:1] in "%" else f" {unit}"
+    words = f"The {noun}, now {in_figures(base, digits)}{unit}, depends most on the {first}."
     for way, value in moves:
         verb = "rises to" if value > base else "falls to" if value < base else "stays at"
-        words += (
-            f" If that is 10% {way}, the {measure.noun} {verb} {in_figures(value, digits)}{unit}."
-        )
+        words += f" If that is 10% {way}, the {noun} {verb} {in_figures(value, digits)}{unit}."
     show_text(words)
     figure, ax = subplots(height=1.2 + 0.42 * len(effects))
     tornado(ax, {name[0].upper() + name[1:]: pair for name, pair in effects.items()}, base)
-    ax.set_xlabel(literal(measure.label))
+    ax.set_xlabel(literal(label[0].upper() + label[1:]))
     missing = any(x != x for pair in effects.values() for x in pair)
     caption = "The plan is held fixed while one input changes."
     show_figure(figure, caption + " A bar is missing where the input cannot go that far." * missing)
