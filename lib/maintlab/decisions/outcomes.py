@@ -24,12 +24,13 @@ def outcome(
     return status | {key: value for key, value in (result or {}).items() if key != "name"}
 
 
-def solved(entry: Entry) -> dict[str, Any]:
-    """The outcome of solving an entry here and now."""
+def solved(entry: Entry, as_cells: bool = False) -> dict[str, Any]:
+    """The outcome of solving an entry here and now; `flat`, if `as_cells`."""
     try:
-        return outcome(entry, decide(entry.case).to_dict() if entry.case else None)
+        row = outcome(entry, decide(entry.case).to_dict() if entry.case else None)
     except InputError as error:
-        return outcome(entry, error=str(error))
+        row = outcome(entry, error=str(error))
+    return flat(row, entry.inputs) if as_cells else row
 
 
 def flat(row: Mapping[str, Any], inputs: Mapping[str, Any]) -> dict[str, Any]:
@@ -64,12 +65,8 @@ def _kind(row: Row) -> tuple[Any, ...]:
 
 def _alike(sweep: Sweep, rows: Sequence[Row], as_cells: bool) -> Iterator[dict[str, Any]]:
     """Outcomes of rows of one kind. A model's `decide_together` may solve them as arrays."""
-
-    def one(entry: Entry) -> dict[str, Any]:
-        return flat(solved(entry), entry.inputs) if as_cells else solved(entry)
-
     first, rest = sweep.entry(rows[0]), rows[1:]
-    yield (pattern := one(first))
+    yield (pattern := solved(first, as_cells))
     places = [place for place in _kind(rows[0]) if place in rows[0].cells and place != _NAME]
     changes = None
     if rest and first.case and not pattern["error"]:
@@ -77,7 +74,7 @@ def _alike(sweep: Sweep, rows: Sequence[Row], as_cells: bool) -> Iterator[dict[s
         if together := getattr(module, "decide_together", None):
             changes = together(first.case, {p: floats([r.cells[p] for r in rest]) for p in places})
     if changes is None:
-        yield from (one(sweep.entry(row)) for row in rest)
+        yield from (solved(sweep.entry(row), as_cells) for row in rest)
         return
     inputs = {f"input.{'.'.join(place)}": place for place in places if as_cells}
     for row, changed in zip(rest, changes, strict=True):
