@@ -40,8 +40,7 @@ def find_fonts(figure: Figure) -> bool:
     """Give the figure's text any system fonts that it needs. Is every letter then covered?"""
     texts = figure.findobj(Text)
     missing = {ord(letter) for text in texts for letter in text.get_text() if letter > "~"}
-    if missing:
-        missing -= _letters(str(font_manager.findfont(_OWN)))
+    missing -= _letters(str(font_manager.findfont(_OWN)))
     families = [_OWN]
     for path in _system_fonts() if missing else ():
         if missing and missing & _letters(path):

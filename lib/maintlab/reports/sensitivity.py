@@ -19,8 +19,12 @@ _PARAMETERS = {
     "high": "longest {}",
     "location": "shortest {}",
 }
-_EVENTS = {"failure": "a failure", "inspection": "an inspection", "repair": "a repair"}
-_EVENTS |= {"replacement": "a replacement"}
+_EVENTS = {
+    "failure": "a failure",
+    "inspection": "an inspection",
+    "repair": "a repair",
+    "replacement": "a replacement",
+}
 _AMOUNTS = {"costs": "cost", "downtime": "downtime", "setup": "set-up cost"}
 _RAMPS = {"defect_rate": "rate of defects", "detection": "chance of detection"}
 _WORDS = {
