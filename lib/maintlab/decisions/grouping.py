@@ -4,11 +4,10 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
 
 from maintlab.cases.grouping import GroupingCase
 from maintlab.decisions.result import Headline, Result, saving, shared_fields
-from maintlab.decisions.uncertainty import fit_warnings, ranges, resampled
+from maintlab.decisions.uncertainty import Spread, fit_warnings, ranges, resampled
 from maintlab.decisions.words import amount, bounded, change, money_rate, percent, rate_unit, span
 from maintlab.models import grouping
 from maintlab.models.grouping import Intervals
@@ -112,7 +111,7 @@ class GroupingResult(Result):
             )
         return parts
 
-    def doubts(self, spread: dict[str, Any]) -> str:
+    def doubts(self, spread: Spread) -> str:
         (cheap, dear), (low, high) = spread["cost_rate"], spread["saving"]
         saves = "" if math.isnan(self.saving) else f", and saves {percent(low)} to {percent(high)}"
         return (
@@ -123,7 +122,7 @@ class GroupingResult(Result):
 
 def _uncertainty(
     case: GroupingCase, plan: Sequence[Intervals], apart: Sequence[Intervals], progress: Progress
-) -> dict[str, Any]:
+) -> Spread:
     price, alone = plan_pricer(), lru_cache(4096)(grouping.cost_rate)
 
     def measure(other: GroupingCase) -> dict[str, float]:

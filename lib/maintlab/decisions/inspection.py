@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from maintlab.cases.inspection import InspectionCase
 from maintlab.decisions.result import Headline, Result, saving, shared_fields
-from maintlab.decisions.uncertainty import fit_warnings, near_best, ranges, resampled
+from maintlab.decisions.uncertainty import Spread, fit_warnings, near_best, ranges, resampled
 from maintlab.decisions.words import amount, change, confidence, money_rate, rate_unit, span
 from maintlab.models import inspection
 from maintlab.numerics import Progress
@@ -83,11 +82,11 @@ class InspectionResult(Result):
         case = self.case
         main, also = self._outcomes()
         if self.interval == np.inf:
-            given, found = (
-                "With no inspections, as given.",
-                "Do not inspect: inspection never pays.",
+            decision = (
+                "With no inspections, as given."
+                if case.interval
+                else "Do not inspect: inspection never pays."
             )
-            decision = given if case.interval else found
             return [decision, f"With repairs only after failures, {main}.{also}"]
         never = plan_rate(case, np.inf)
         before = (
@@ -109,11 +108,11 @@ class InspectionResult(Result):
             )
         return parts
 
-    def doubts(self, spread: dict[str, Any]) -> str:
+    def doubts(self, spread: Spread) -> str:
         return confidence(self.case, "interval", spread["interval"], spread)
 
 
-def _uncertainty(case: InspectionCase, every: float, progress: Progress) -> dict[str, Any]:
+def _uncertainty(case: InspectionCase, every: float, progress: Progress) -> Spread:
     def measure(other: InspectionCase) -> dict[str, float]:
         own = inspection.optimise(other.plant, other.objective, other.step)
         saved = saving(plan_rate(other, every), plan_rate(other, np.inf))

@@ -1,14 +1,13 @@
 """How many units to install, and when to repair and replace them."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from maintlab.cases.redundancy import RedundancyCase
 from maintlab.decisions.result import Headline, Result, saving, shared_fields
-from maintlab.decisions.uncertainty import fit_warnings, near_best, over_region
+from maintlab.decisions.uncertainty import Spread, fit_warnings, near_best, over_region
 from maintlab.decisions.words import (
     amount,
     change,
@@ -198,11 +197,11 @@ class RedundancyResult(Result):
             )
         return parts
 
-    def doubts(self, spread: dict[str, Any]) -> str:
+    def doubts(self, spread: Spread) -> str:
         return confidence(self.case, "age", spread["replace_at"], spread)
 
 
-def _uncertainty(case: RedundancyCase, plan: RedundancyPlan) -> dict[str, Any]:
+def _uncertainty(case: RedundancyCase, plan: RedundancyPlan) -> Spread:
     def measure(other: RedundancyCase) -> dict[str, float]:
         own = redundancy.optimise_ages(replace(other.system, units=plan.units))
         rate = plan_rate(other, plan)

@@ -1,18 +1,16 @@
 """Which components to renew, and when, to hold a reliability floor."""
 
-import math
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 
 from maintlab.cases.schedule import ScheduleCase
 from maintlab.cases.tree import Place
 from maintlab.decisions.result import Headline, Result, saving, shared_fields
-from maintlab.decisions.uncertainty import fit_warnings, ranges, resampled
+from maintlab.decisions.uncertainty import Spread, fit_warnings, ranges, resampled
 from maintlab.decisions.words import bounded, change, money, span
 from maintlab.models import schedule
 from maintlab.models.schedule import Action, Schedule, System
@@ -128,7 +126,7 @@ class ScheduleResult(Result):
             ]
         rule = (
             ""
-            if case.method == "paper" or self.paper_rule_cost == math.inf
+            if case.method == "paper" or self.paper_rule_cost == np.inf
             else f" Wang & Lin's rule costs {number(self.paper_rule_cost, 5)}."
         )
         renewals = count(len(self.actions), "renewal")
@@ -143,7 +141,7 @@ class ScheduleResult(Result):
             self._work_list(),
         ]
 
-    def doubts(self, spread: dict[str, Any]) -> str:
+    def doubts(self, spread: Spread) -> str:
         low, high = spread["lowest_reliability"]
         return (
             f"Over the resampled lifetimes, this plan's lowest reliability is {low:.4f} to "
@@ -152,9 +150,7 @@ class ScheduleResult(Result):
         )
 
 
-def _uncertainty(
-    case: ScheduleCase, actions: tuple[Action, ...], progress: Progress
-) -> dict[str, Any]:
+def _uncertainty(case: ScheduleCase, actions: tuple[Action, ...], progress: Progress) -> Spread:
     def measure(other: ScheduleCase) -> dict[str, float]:
         return {"lowest_reliability": lowest_reliability(other, actions)}
 
@@ -278,8 +274,8 @@ def _result(
         gap=None if plan.lower_bound is None else saving(plan.lower_bound, plan.total_cost),
         periods=None
         if plan.periods is None
-        else dict.fromkeys(system.names, math.inf) | plan.periods,
-        paper_rule_cost=float(rule.total_cost) if rule else math.inf,
+        else dict.fromkeys(system.names, np.inf) | plan.periods,
+        paper_rule_cost=float(rule.total_cost) if rule else np.inf,
         overhaul_cost=overhaul,
         saving=saving(plan.total_cost, overhaul),
         warnings=(*_fit_warnings(case, plan.actions), *warnings),

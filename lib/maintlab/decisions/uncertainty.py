@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from maintlab.fitting.lifetime import LifetimeFit
 
 Kind = TypeVar("Kind", bound=Case)
+Spread: TypeAlias = dict[str, Any]  # a result's `uncertainty`: by key, a range or a count
 _PLAUSIBLE_LIVES = 100
 
 
@@ -45,7 +46,7 @@ def resampled(
     return {key: floats([row[key] for row in rows]) for key in rows[0]}
 
 
-def over_region(case: Kind, measure: Callable[[Kind], Mapping[str, float]]) -> dict[str, Any]:
+def over_region(case: Kind, measure: Callable[[Kind], Mapping[str, float]]) -> Spread:
     """Likelihood-ratio intervals, for a case whose one fit is a lifetime: each value's range."""
     from maintlab.fitting.lifetime import keys_of
 
@@ -73,7 +74,7 @@ def plausible_lives(fit: "LifetimeFit") -> list[Lifetime]:
         return [life for life in lives if life.mttf < np.inf]
 
 
-def ranges(samples: Mapping[str, FloatArray]) -> dict[str, Any]:
+def ranges(samples: Mapping[str, FloatArray]) -> Spread:
     """The number of `resamples`, and the central 95% of each quantity, which may hold inf."""
     resamples = len(next(iter(samples.values())))
     tail = max(round(0.025 * (resamples + 1)) - 1, 0)
