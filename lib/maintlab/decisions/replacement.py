@@ -12,7 +12,13 @@ from maintlab.cases.replacement import ReplacementCase
 from maintlab.cases.tree import Place
 from maintlab.decisions.due import Due, due_list, due_table
 from maintlab.decisions.result import Headline, Result, saving, shared_fields
-from maintlab.decisions.uncertainty import fit_warnings, near_best, over_region, plausible_lives
+from maintlab.decisions.uncertainty import (
+    Spread,
+    fit_warnings,
+    near_best,
+    over_region,
+    plausible_lives,
+)
 from maintlab.decisions.words import (
     amount,
     change,
@@ -128,6 +134,7 @@ class ReplacementResult(Result):
     units_in_service: int | None = None
     fleet_cost_rate: float | None = None
     case: ReplacementCase = field(metadata=NOT_A_KEY)
+    _opening = 3  # the due list has a section of its own
 
     @property
     def keeps_current(self) -> bool:
@@ -208,10 +215,7 @@ class ReplacementResult(Result):
         decision = _decision(self.case, self.replace_at, self.cost_rate, self.current_cost_rate)
         return [decision, self._cost(), *self._outlook()]
 
-    def opening(self) -> list[Part]:
-        return super().opening()[:3]
-
-    def doubts(self, spread: dict[str, Any]) -> str:
+    def doubts(self, spread: Spread) -> str:
         noun = "interval" if self.policy == "block" else "age"
         return confidence(self.case, noun, spread["replace_at"], spread)
 

@@ -80,6 +80,7 @@ class Result(Summary, ReleasedAttributes):
     fits: dict[str, "Fit"]
     case: Case = field(metadata=NOT_A_KEY)
     _table: ClassVar[tuple[str, type] | None] = None  # the key that is a table, and its rows' class
+    _opening: ClassVar[int | None] = None  # how many parts of the advice a report opens on
 
     def __post_init__(self) -> None:
         if self.case.has_no_failure:
@@ -101,9 +102,15 @@ class Result(Summary, ReleasedAttributes):
         unfailed = "Undecided, as no failure is on record. At face value, this plan is cautious. "
         return [f"{unfailed * self.case.has_no_failure}{decision}", *details]
 
+    def _with_doubts(self, advice: list[Part]) -> list[Part]:
+        """The warnings straight after the decision, and the uncertainty last."""
+        decision, *details = advice
+        doubts = [self.doubts(self.uncertainty)] if self.uncertainty else []
+        return [decision, *map(Caution, self.warnings), *details, *doubts]
+
     def opening(self) -> list[Part]:
-        """The `advice` that a report opens on: all but what it shows in a section of its own."""
-        return self._supported_advice()
+        """What a report opens on: all but what it shows in a section of its own."""
+        return self._with_doubts(self._supported_advice()[: self._opening])
 
     @property
     def recommendation(self) -> str:
@@ -111,15 +118,12 @@ class Result(Summary, ReleasedAttributes):
         return str(self._supported_advice()[0])
 
     def _parts(self) -> list[Part]:
-        decision, *details = self._supported_advice()
-        parts: list[Part] = [decision, *map(Caution, self.warnings), *details]
+        advice = self._supported_advice()
         if len(self.fits) <= 5:  # more would bury the advice
-            parts += [
+            advice += [
                 about_fit(name, fit.brief()) for fit, name in self.case.fitted_files().items()
             ]
-        if self.uncertainty:
-            parts.append(self.doubts(self.uncertainty))
-        return parts
+        return self._with_doubts(advice)
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that `maintlab solve --json` prints. "Never" is None."""

@@ -23,7 +23,7 @@ from maintlab.recording import hand_over
 from maintlab.records.lives import InService
 from maintlab.reports.pieces import show_check
 from maintlab.reports.sensitivity import show_sensitivity
-from maintlab.summary import Caution, as_html, as_text
+from maintlab.summary import as_html, as_text
 from maintlab.validation import InputError
 
 
@@ -69,9 +69,6 @@ class Report:
     def decision(self) -> None:
         """The title, the decision, its saving and any warnings."""
         title, (first, *rest) = self.case.name or "Maintenance report", self.result.opening()
-        rest[:0] = map(Caution, self.result.warnings)
-        if self.result.uncertainty:
-            rest.append(self.result.doubts(self.result.uncertainty))
         html = f'<h1>{escape(title)}</h1>\n<p class="decision">{escape(first)}</p>\n{as_html(rest)}'
         show_html(html, as_text([title, first, *rest]))
         of_fits = {
