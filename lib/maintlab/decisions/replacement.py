@@ -1,9 +1,8 @@
 """When to replace one kind of part, what that saves, and which units are due."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -31,8 +30,8 @@ from maintlab.decisions.words import (
 from maintlab.lifetimes import Normal
 from maintlab.models.replacement import outlook
 from maintlab.models.replacement.part import Part as PartInputs
-from maintlab.models.replacement.policy import POLICIES, Optimum, optimise
-from maintlab.numerics import FloatArray, Progress, floats, tidy
+from maintlab.models.replacement.policy import POLICIES, optimise
+from maintlab.numerics import FloatArray, Progress, tidy
 from maintlab.summary import NOT_A_KEY, Part
 from maintlab.text import count, number
 
@@ -58,7 +57,7 @@ def rate_at(case: ReplacementCase, time: Any) -> FloatArray:
 
 def _saving(cost: float, baseline: float) -> float:
     """No share can be given of a cost that grows without limit."""
-    return round(saving(cost, baseline), 14) + 0.0 if baseline < math.inf else math.nan
+    return round(saving(cost, baseline), 14) + 0.0 if baseline < np.inf else np.nan
 
 
 def keeps_current(case: ReplacementCase, time: float, cost: float, today: float | None) -> bool:
@@ -70,17 +69,17 @@ def _plan(case: ReplacementCase, time: float, is_exact: bool) -> str:
     """What to do, as the end of a sentence."""
     planned, unplanned = _PLANS[case.policy]
     return (
-        unplanned if time == math.inf else planned.format(span(case, time, 8 if is_exact else None))
+        unplanned if time == np.inf else planned.format(span(case, time, 8 if is_exact else None))
     )
 
 
 def _decision(case: ReplacementCase, time: float, cost: float, today: float | None) -> str:
     if keeps_current(case, time, cost, today):
-        return f"Keep the current practice: {_plan(case, case.current or math.inf, is_exact=True)}."
-    if cost == math.inf:
+        return f"Keep the current practice: {_plan(case, case.current or np.inf, is_exact=True)}."
+    if cost == np.inf:
         return "Shorten the step: no unit lasts that long, however often it is repaired."
     words = _plan(case, time, bool(case.step))
-    if time == math.inf:
+    if time == np.inf:
         allowed = f" in multiples of {span(case, case.step, 8)}" if case.step else ""
         pays = "does not pay" if case.policy == "minimal_repair" else "never pays"
         words += f": planned replacement{allowed} {pays}"
@@ -161,29 +160,28 @@ class ReplacementResult(Result):
         case, baseline = self.case, self.current_cost_rate
         if baseline is not None and self.keeps_current:
             return self._against_kept_practice(baseline)
-        if self.cost_rate == math.inf:
+        if self.cost_rate == np.inf:
             return "With every plan allowed, the cost of repairs grows without limit."
         words = self._per_unit(self.cost_rate)
         if case.has_no_failure:
             return f"{words}. With no failure in the records, no saving can be claimed."
         never = "never replacing" if case.policy == "minimal_repair" else "running to failure"
         rival = f"today's practice of {never}" if case.current else never
-        if case.current and case.current < math.inf:
+        if case.current and case.current < np.inf:
             rival = f"today's practice of replacing at {span(case, case.current, 8)}"
         baseline = self.run_to_failure_cost_rate if baseline is None else baseline
-        if baseline == math.inf:
+        if baseline == np.inf:
             return f"{words}. Under {rival}, the cost of repairs grows without limit."
-        if self.replace_at == (case.current or math.inf):
+        if self.replace_at == (case.current or np.inf):
             return words + (", as it is today." if case.current else ".")
         gain = change(case, self.saving)
         return f"{words}, which {gain} against {rival} ({amount(case, baseline)})."
 
     def _outlook(self) -> Iterator[Part]:
         case = self.case
-        if self.due is None:
-            return
-        if not self.due:
+        if self.due == ():
             yield "No unit is in service."
+        if not self.due:
             return
         overdue = sum(own.count for own in self.due if not own.due_in)
         words = f"Of {count(self.units_in_service or 0, 'unit')} in service, "
@@ -220,23 +218,17 @@ class ReplacementResult(Result):
         return confidence(self.case, noun, spread["replace_at"], spread)
 
 
-class _Best(NamedTuple):
-    time: float
-    cost_rate: float
-    never_cost_rate: float
-
-    @classmethod
-    def of(cls, case: ReplacementCase) -> "_Best":
-        time, rate, never = map(float, optimise(case.part, case.policy, case.step))
-        return cls(tidy(time) if case.step else time, rate, never)
+def _best(case: ReplacementCase) -> tuple[float, float, float]:
+    """The best age or interval, its cost rate, and that of never replacing."""
+    time, cost, never = map(float, optimise(case.part, case.policy, case.step))
+    return tidy(time) if case.step else time, cost, never
 
 
-def _uncertainty(case: ReplacementCase, time: float) -> dict[str, Any]:
+def _uncertainty(case: ReplacementCase, time: float) -> Spread:
     def measure(other: ReplacementCase) -> dict[str, float]:
         rate = float(rate_at(other, time))
         saved = saving(rate, float(rate_at(other, other.current or np.inf)))
-        own = {"replace_at": _Best.of(other).time, "cost_rate": rate}
-        return own | {"saving": round(saved, 12) + 0.0}
+        return {"replace_at": _best(other)[0], "cost_rate": rate, "saving": round(saved, 12) + 0.0}
 
     spread = over_region(case, measure)
     if rate_at(case, case.current or np.inf) == np.inf:
@@ -251,13 +243,13 @@ def _looks_yearly(case: ReplacementCase, rate: float) -> float:
     return yearly if yearly > 1 and rate * yearly > _STEEPEST_DISCOUNT else 0
 
 
-def _warnings(case: ReplacementCase, best: _Best) -> Iterator[str]:
+def _warnings(case: ReplacementCase, time: float, cost: float) -> Iterator[str]:
     def differs(other: ReplacementCase) -> str:
-        own, cost = _Best.of(other), float(rate_at(other, best.time))
-        return other_age(case, best.time, cost, own.time, own.cost_rate)
+        best, least, _ = _best(other)
+        return other_age(case, time, float(rate_at(other, time)), best, least)
 
     fit = case.fit
-    yield from fit_warnings(case, lambda _: best.time, differs)
+    yield from fit_warnings(case, lambda _: time, differs)
     if fit and fit.lives.other_modes:
         others = ", ".join(f"{mode} ({n:,})" for mode, n in fit.lives.other_modes.items())
         yield (
@@ -269,11 +261,11 @@ def _warnings(case: ReplacementCase, best: _Best) -> Iterator[str]:
         yield (
             f"discount_rate is per {period}, so {number(rate)} is {100 * rate * yearly:,.0f}% a "
             f"year. If {number(100 * rate)}% a year is meant, write "
-            f"{number(math.log1p(rate) / yearly, 3)}, for {number(yearly)} {period}s in a year."
+            f"{number(np.log1p(rate) / yearly, 3)}, for {number(yearly)} {period}s in a year."
         )
     if fit and fit.repair == "minimal" and case.policy != "minimal_repair":
         yield "The records were read as minimal repairs, but under this policy a failure renews."
-    if case.policy == "minimal_repair" and best.time == np.inf and not best.cost_rate:
+    if case.policy == "minimal_repair" and time == np.inf and not cost:
         yield (
             "This life's failure rate falls to zero at great ages, so in the very long run repairs "
             "cost nothing. If the unit wears out, use a Weibull with a shape above 1."
@@ -292,21 +284,21 @@ def _notes(case: ReplacementCase, time: float) -> Iterator[str]:
         yield "The spares allow for the fit's uncertainty. The expected failures take it as exact."
 
 
-def _needs(case: ReplacementCase, best: _Best) -> dict[str, Any]:
+def _needs(case: ReplacementCase, time: float, cost: float) -> dict[str, Any]:
     """The result keys about the units in service."""
     life, units, fit = case.part.life, case.in_service, case.fit
     if units is None:
         return {}
     fleet = int(units.counts.sum())
     keys: dict[str, Any] = {
-        "due": due_list(life, units, best.time, case.horizon, fit.lives.as_of if fit else None),
+        "due": due_list(life, units, time, case.horizon, fit.lives.as_of if fit else None),
         "units_in_service": fleet,
-        "fleet_cost_rate": fleet * best.cost_rate if fleet else 0.0,
+        "fleet_cost_rate": fleet * cost if fleet else 0.0,
     }
     if not case.horizon:
         return keys
     others = plausible_lives(fit) if fit and fleet and case.is_uncertain else []
-    demanded = life, case.policy, best.time, units.ages, units.counts, case.horizon, others
+    demanded = life, case.policy, time, units.ages, units.counts, case.horizon, others
     needs = outlook.demand(*demanded) if fleet else (0.0, 0.0, 0)
     return keys | dict(
         zip(("expected_failures", "expected_replacements", "spares"), needs, strict=True)
@@ -322,22 +314,21 @@ def headline(case: ReplacementCase) -> Headline:
 
 def decide(case: ReplacementCase, progress: Progress) -> ReplacementResult:
     """The best age or interval under the case's policy."""
-    best, shared = _Best.of(case), shared_fields(case)
+    time, cost, never = _best(case)
     current = None if case.current is None else float(rate_at(case, case.current))
-    shared["notes"] += tuple(_notes(case, best.time))
     # Other lives are tried without the units, whose ages some of those lives could not reach.
     bare = replace(case, keys={**case.keys, "in_service": None}) if case.fits else case
     return ReplacementResult(
-        **shared,
+        **shared_fields(case, *_notes(case, time)),
         policy=case.policy,
-        replace_at=best.time,
-        cost_rate=best.cost_rate,
-        run_to_failure_cost_rate=best.never_cost_rate,
+        replace_at=time,
+        cost_rate=cost,
+        run_to_failure_cost_rate=never,
         current_cost_rate=current,
-        saving=_saving(best.cost_rate, best.never_cost_rate if current is None else current),
-        uncertainty=_uncertainty(bare, best.time) if case.is_uncertain else None,
-        warnings=tuple(_warnings(bare, best)),
-        **_needs(case, best),
+        saving=_saving(cost, never if current is None else current),
+        uncertainty=_uncertainty(bare, time) if case.is_uncertain else None,
+        warnings=tuple(_warnings(bare, time, cost)),
+        **_needs(case, time, cost),
     )
 
 
@@ -350,9 +341,7 @@ def decide_together(
     """
     part, life = case.part, case.part.life
     values: dict[Place, Any] = {
-        ("life", name): x for name, x in life.parameters.items() if name != "location"
-    }
-    values |= {
+        **{("life", name): x for name, x in life.parameters.items() if name != "location"},
         ("costs", "preventive"): part.preventive_cost,
         ("costs", "failure"): part.failure_cost,
         ("discount_rate",): part.discount_rate,
@@ -361,20 +350,19 @@ def decide_together(
     has_own_words = case.fits or case.in_service or life.onset or life.dist in ("normal", "uniform")
     if case.policy != "age" or has_own_words or not columns or not columns.keys() <= values.keys():
         return None
-    *parameters, preventive, failure, rate, current = ({**values} | dict(columns)).values()
+    *parameters, preventive, failure, rate, current = (values | dict(columns)).values()
     if _looks_yearly(case, max(np.max(rate), part.discount_rate)):  # each has its own warning
         return None
     parts = PartInputs(type(life)(*parameters), preventive, failure, rate)
     with np.errstate(over="ignore"):
         if not np.all(parts.life.mttf < 1e150):
             return None
-    shape = np.shape(next(iter(columns.values())))
-    best: Optimum = optimise(parts, "age", case.step)
+    best = optimise(parts, "age", case.step)
     today = best.never_cost_rate if current is None else POLICIES["age"].cost_rate(parts, current)
-    rows = zip(*(np.broadcast_to(floats(x), shape).tolist() for x in (*best, today)), strict=True)
+    rows = zip(*(column.tolist() for column in np.broadcast_arrays(*best, today)), strict=True)
     return [
         {
-            "replace_at": None if time == math.inf else tidy(time) if case.step else time,
+            "replace_at": None if time == np.inf else tidy(time) if case.step else time,
             "cost_rate": cost,
             "run_to_failure_cost_rate": never,
             "current_cost_rate": None if current is None else baseline,

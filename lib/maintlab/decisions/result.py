@@ -196,13 +196,11 @@ def about_fit(name: str, words: str) -> str:
     return words if name == "the records" else f"{name}: {words}"
 
 
-def shared_fields(case: Case) -> dict[str, Any]:
-    """The fields of a result that come straight from its case."""
+def shared_fields(case: Case, *own_notes: str) -> dict[str, Any]:
+    """The fields of a result that come from its case, with any notes of the model's own."""
     fits = {place_name(case.keys, place) or "log": fit for place, fit in case.fits.items()}
-    files = case.fitted_files()
-    notes = case.notes + tuple(
-        about_fit(name, note) for fit, name in files.items() for note in fit.notes
-    )
+    of_fits = [about_fit(name, x) for fit, name in case.fitted_files().items() for x in fit.notes]
+    notes = (*case.notes, *of_fits, *own_notes)
     return {"name": case.name, "model": case.model, "fits": fits, "notes": notes, "case": case}
 
 
