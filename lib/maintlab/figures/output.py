@@ -9,7 +9,8 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from IPython.display import display
-from matplotlib import rc_context
+from matplotlib import rc_context, rcParams, rcParamsDefault
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from maintlab._version import __version__
@@ -82,6 +83,18 @@ def show_table(
     show_html(html_table(rows, caption), f"{caption}\n{plain_table(rows)}".strip())
 
 
+def _print_png(figure: Figure, buffer: io.BytesIO, dpi: int, metadata: dict[str, None]) -> None:
+    """What `savefig` writes with its default settings, without the trial drawing that it makes."""
+    own_canvas, own_dpi = figure.canvas, figure.dpi
+    canvas = FigureCanvasAgg(figure)
+    figure.set_dpi(dpi)
+    try:
+        canvas.print_png(buffer, metadata=metadata)  # type: ignore[no-untyped-call]
+    finally:
+        figure.set_dpi(own_dpi)
+        figure.set_canvas(own_canvas)
+
+
 def render(figure: Figure, kind: str = "png", dpi: int = 130) -> bytes:
     """The figure as a PNG or SVG file, with no date or version in it."""
     buffer = io.BytesIO()
@@ -89,7 +102,10 @@ def render(figure: Figure, kind: str = "png", dpi: int = 130) -> bytes:
     settings: Any = {"svg.fonttype": "path" if find_fonts(figure) else "none"}
     with warnings.catch_warnings(), rc_context(settings):
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
+        if kind == "png" and rcParams.find_all("^savefig") == rcParamsDefault.find_all("^savefig"):
+            _print_png(figure, buffer, dpi, metadata)
+        else:
+            figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
     return buffer.getvalue()
 
 
