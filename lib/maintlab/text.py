@@ -31,6 +31,11 @@ def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
 
+def in_units(label: str, unit: str) -> str:
+    """The label of an axis or a column, with its unit if there is one."""
+    return f"{label} ({unit})" if unit else label
+
+
 def plain_table(rows: Sequence[Sequence[str]]) -> str:
     """Aligned columns; the first row is the header."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -11,7 +11,7 @@ from maintlab.decisions.words import span
 from maintlab.lifetimes import Lifetime
 from maintlab.models.replacement import outlook
 from maintlab.records.lives import InService
-from maintlab.text import number
+from maintlab.text import in_units, number
 
 
 @dataclass(frozen=True)
@@ -66,8 +66,7 @@ def _chance(share: float) -> str:
 
 def due_table(case: Case, due: Sequence[Due], horizon: float | None) -> list[list[str]]:
     """These units as a table, with its header."""
-    unit = f" ({case.time_unit})" if case.time_unit else ""
-    rows = [["Unit", f"Age{unit}", "Due in", "Mean life left"]]
+    rows = [["Unit", in_units("Age", case.time_unit), "Due in", "Mean life left"]]
     if horizon:
         rows[0].append(f"Left alone, fails in {span(case, horizon, 8)}")
     for own in due:

@@ -21,7 +21,7 @@ from maintlab.models.schedule.rule import overhaul_plan
 from maintlab.models.schedule.system import MAX_ACTIONS, Stage, as_late_as_possible
 from maintlab.numerics import Interrupted, Progress
 from maintlab.summary import NOT_A_KEY, Part
-from maintlab.text import count, in_full, number
+from maintlab.text import count, in_full, in_units, number
 from maintlab.validation import InputError
 
 _MOST_HINTS = 10  # first renewals that are tried without; the earliest are the likeliest
@@ -100,20 +100,19 @@ class ScheduleResult(Result):
         return f"{words} {bounded(rivals, self.lower_bound or 0, self.total_cost)}{more}"
 
     def _work_list(self) -> list[list[str]]:
-        case, unit = self.case, f" ({self.case.time_unit})" if self.case.time_unit else ""
+        case, unit = self.case, self.case.time_unit
         if self.periods:
             rows = [[name, in_full(period)] for name, period in self.periods.items()]
-            return [["Component", f"Renew every{unit}"], *rows]
+            return [["Component", in_units("Renew every", unit)], *rows]
         if case.system.stops is None:
             rows = [[in_full(action.time), action.component] for action in self.actions]
-            return [[f"At time{unit}", "Renew"], *rows]
+            return [[in_units("At time", unit), "Renew"], *rows]
         price, rows = dict(zip(case.system.names, case.system.costs, strict=True)), []
         for stop, actions in groupby(self.actions, lambda action: action.time):
             names = [action.component for action in actions]
             cost = number(sum(price[name] for name in names), 5)
             rows.append([in_full(stop), cost, "; ".join(sorted(names, key=list(price).index))])
-        currency = f" ({case.currency})" if case.currency else ""
-        return [[f"Stop at{unit}", f"Cost{currency}", "Renew"], *rows]
+        return [[in_units("Stop at", unit), in_units("Cost", case.currency), "Renew"], *rows]
 
     def advice(self) -> list[Part]:
         case, system = self.case, self.case.system

@@ -3,7 +3,8 @@
 from maintlab.figures.diagrams import block_diagram, delay_diagram, task_diagram
 from maintlab.figures.output import show_figure, show_table, show_text
 from maintlab.figures.plots import closing_gap, cost_curve, reliability_curve, renewal_timeline
-from maintlab.figures.style import COLOURS, GREY, in_units, literal, log_axis, subplots
+from maintlab.figures.style import COLOURS, GREY, literal, log_axis, subplots
+from maintlab.text import in_units
 
 __all__ = [
     "COLOURS",

@@ -129,11 +129,6 @@ def legend_above(ax: Axes) -> None:
     )
 
 
-def in_units(label: str, unit: str) -> str:
-    """An axis label, with its unit if there is one."""
-    return f"{label} ({unit})" if unit else label
-
-
 def literal(text: str) -> str:
     """A user's text for a figure, in which dollar signs would otherwise enclose mathematics."""
     return "".join(filter(str.isprintable, " ".join(text.split()))).replace("$", r"\$")

@@ -6,14 +6,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from maintlab.figures.style import COLOURS, canvas, in_units, literal, log_axis
+from maintlab.figures.style import COLOURS, canvas, literal, log_axis
 from maintlab.fitting.goodness import kaplan_meier, nelson_aalen, turnbull
 from maintlab.fitting.inspection import InspectionFit
 from maintlab.fitting.lifetime import LifetimeFit
 from maintlab.lifetimes import Lifetime
 from maintlab.numerics import FloatArray, floats
 from maintlab.records.log import FOUND, QUARTERS
-from maintlab.text import number
+from maintlab.text import in_units, number
 from maintlab.validation import InputError
 
 

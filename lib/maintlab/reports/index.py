@@ -14,7 +14,7 @@ from maintlab.decisions.outcomes import flat
 from maintlab.decisions.words import percent, span
 from maintlab.reports import fleet
 from maintlab.runner.html import fit_for_phones, render_page
-from maintlab.text import count, csv_text, number
+from maintlab.text import count, csv_text, in_units, number
 
 _PLOTTED = 20  # cases, by name
 _OWN_COLUMNS = "name", "status", "error", "report"
@@ -96,7 +96,6 @@ def _by_stake(lines: Sequence[_Line]) -> tuple[list[_Line], str]:
 
 def _plot(lines: Sequence[_Line], order: str) -> dict[str, str]:
     """The decisions and savings, or else the first recorded numbers, as a picture."""
-    from maintlab.figures import in_units
     from maintlab.figures.output import as_image
     from maintlab.figures.plots import sweep_figure
 
