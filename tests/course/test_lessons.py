@@ -11,7 +11,7 @@ import nbformat
 import pytest
 
 from maintlab import bundle
-from maintlab.cli.workspace import init
+from maintlab.cli.init import init
 from maintlab.course.exercises import EXERCISES
 from maintlab.course.functions import FUNCTIONS
 from tests import prose

@@ -47,7 +47,7 @@ def _show_groups(fits: Fits, as_json: bool) -> int:
 
 def _plot(fits: Mapping[str, object], path: Path) -> None:
     """Draw each fit. A group's name joins the file's."""
-    from maintlab.cli.workspace import write_file
+    from maintlab.cli.init import write_file
     from maintlab.figures.output import render
     from maintlab.fitting.plots import fit_figure
     from maintlab.reports.names import file_stems
