@@ -6,7 +6,6 @@ import pytest
 from ruamel.yaml import YAML
 
 from maintlab import InputError, fit_lifetime, solve
-from maintlab.cli import prompts
 from tests.helpers import PART
 from tests.records.commands import offered, pasted, printed
 from tests.records.test_plant_files import PLANT
@@ -74,7 +73,7 @@ def test_short_lives_of_one_position_after_another_are_no_outages(fit):
 def typing(monkeypatch):
     def types(*lines):
         lines = iter(lines)
-        monkeypatch.setattr(prompts, "can_ask", lambda: True)
+        monkeypatch.setattr("maintlab.cli.fit.can_ask", lambda: True)
         monkeypatch.setattr("builtins.input", lambda _: next(lines))
 
     return types

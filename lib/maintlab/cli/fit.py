@@ -6,8 +6,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from maintlab.cli import prompts
-from maintlab.cli.terminal import ProgressBar, command_line, exit_status, json_text, say
+from maintlab.cli.terminal import (
+    ProgressBar,
+    ask,
+    can_ask,
+    command_line,
+    exit_status,
+    json_text,
+    say,
+)
 from maintlab.fitting.groups import Fits, fit_any_table
 from maintlab.records.options import Reading, listed
 from maintlab.records.questions import AS_OF, Question, in_words
@@ -104,8 +111,8 @@ def _answered(command: _Command, question: Question | Ambiguous) -> _Command:
         if answers and not question.routine:
             text += f"\n\nGive any other answer with {question.others}."
     chosen = None
-    if answers and prompts.can_ask():
-        chosen = prompts.ask(doubt, [if_true for if_true, _ in answers], takes_a_date)
+    if answers and can_ask():
+        chosen = ask(doubt, [if_true for if_true, _ in answers], takes_a_date)
     if chosen is None:
         raise InputError(text)
     if isinstance(chosen, str):
