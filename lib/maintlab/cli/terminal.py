@@ -7,7 +7,8 @@ import sys
 import textwrap
 import time
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Self
+from contextlib import ExitStack
+from typing import Any
 
 from maintlab.records.options import listed
 
@@ -96,22 +97,16 @@ def ask(doubt: str, answers: Sequence[str], takes_a_date: bool) -> int | str | N
             return typed
 
 
-class ProgressBar:
+class ProgressBar(ExitStack):
     """A `Progress` on standard error that appears once work has taken `after` seconds.
 
     In a terminal it is a bar. In a log it is a line, at most every few seconds.
     """
 
     def __init__(self, after: float = 1.0) -> None:
+        super().__init__()
         self._due = time.monotonic() + after
         self._bar: Any = None
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self._bar:
-            self._bar.stop()
 
     def __call__(self, stage: str, done: float) -> None:
         if (now := time.monotonic()) < self._due:
@@ -137,7 +132,7 @@ class ProgressBar:
                 redirect_stdout=False,
             )
             self._bar.add_task(stage, total=1.001)
-            self._bar.start()
+            self.enter_context(self._bar)
             self._bar.console.show_cursor()  # a kill would leave it hidden
         self._due = now + 0.05
         self._bar.update(0, description=_CONTROL.sub(" ", stage), completed=done)
