@@ -6,7 +6,7 @@ from contextlib import redirect_stderr, redirect_stdout
 from functools import cache
 
 from maintlab import InputError
-from maintlab.cli.parser import _parser
+from maintlab.cli.parser import _parser, _run
 from maintlab.records.options import Reading
 from maintlab.records.reading import Interpreter, read_records
 from maintlab.tables.files import TableOptions
@@ -20,7 +20,7 @@ def printed(*arguments, status=0):
     options, out = vars(parser().parse_args(map(str, arguments))), io.StringIO()
     try:
         with redirect_stdout(out), redirect_stderr(io.StringIO()):
-            ended, text = options.pop("run")(**options), out.getvalue()
+            ended, text = _run(**options), out.getvalue()
     except InputError as error:
         ended, text = 2, str(error)
     assert status in (None, ended), text

@@ -4,7 +4,6 @@ import gc
 import os
 import sys
 from argparse import ArgumentParser
-from functools import partial
 from importlib import import_module
 
 from maintlab._version import __version__
@@ -14,19 +13,18 @@ from maintlab.runner import skip_slow_import
 from maintlab.validation import InputError
 
 
-def _run(name: str, /, **options: object) -> int:
+def _run(command: str, **options: object) -> int:
     """A command is the function of its name in the module of its name, which loads only now."""
-    return int(getattr(import_module(f"maintlab.cli.{name}"), name)(**options))
+    return int(getattr(import_module(f"maintlab.cli.{command}"), command)(**options))
 
 
 def _parser() -> ArgumentParser:
     about = "Rerun four maintenance-optimisation papers, and apply their models to your equipment."
     parser = ArgumentParser("maintlab", description=about, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"maintlab {__version__}")
-    subparsers = parser.add_subparsers(metavar="COMMAND")
+    subparsers = parser.add_subparsers(metavar="COMMAND", dest="command")
     for name, (summary, sections) in COMMANDS.items():
         command = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        command.set_defaults(run=partial(_run, name))
         for heading, options in sections.items():
             group = command.add_argument_group(heading) if heading else command
             for flag, settings in options.items():
@@ -53,12 +51,12 @@ def main() -> int:
     """The entry point."""
     parser = _parser()
     arguments = vars(parser.parse_args(list(map(restored, sys.argv[1:]))))
-    if "run" not in arguments:
+    if not arguments["command"]:
         parser.print_help(sys.stderr)
         return 2
     _prepare_process()
     try:
-        return int(arguments.pop("run")(**arguments))
+        return _run(**arguments)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(1, sys.stdout.fileno())
         return 1
