@@ -2,10 +2,9 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict
 from importlib import import_module
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from maintlab.cases.case import Case
 from maintlab.cases.document import read_document
@@ -22,39 +21,33 @@ from maintlab.validation import InputError, within
 CaseSource = str | os.PathLike[str] | Mapping[str, Any]
 
 
-class _Life(NamedTuple):
-    label: str  # how a message names it
-    place: Place
-    keys: Any
-
-
 def _fitted_lives(
     keys: Mapping[str, Any], tree: Tree, prefix: str = "", above: Place = ()
-) -> Iterator[_Life]:
+) -> Iterator[tuple[Place, Section]]:
     """Every lifetime that names its records. Each component's keys are checked on the way."""
     for key, branch in tree.items():
         if branch is LIFE and value_at(keys, (key, "fit")) is not None:
-            yield _Life(prefix + key, (*above, key), keys[key])
+            yield (*above, key), Section(keys[key], f"{prefix}{key}.")
         elif isinstance(branch, list):
             for position, (label, own) in enumerate(Section(keys).components()):
                 check_keys(own.values, branch[0], label)
                 yield from _fitted_lives(own.values, branch[0], label, (key, position))
 
 
-def _fitted(life: _Life, sources: Sources) -> dict[str, Any]:
+def _fitted(place: Place, life: Section, sources: Sources) -> dict[str, Any]:
     """The parameters of a lifetime that names its records."""
-    extra = [key for key in life.keys if key not in ("fit", "dist", "shape", *RECORDS)]
+    extra = [key for key in life.values if key not in ("fit", "dist", "shape", *RECORDS)]
     if "location" in extra:
         raise InputError(
-            f"{life.label}.location: a location is given, never fitted, and cannot go beside fit; "
+            f"{life.prefix}location: a location is given, never fitted, and cannot go beside fit; "
             "give shape and scale too, or leave it out"
         )
     if extra:
         raise InputError(
-            f"{life.label}.{extra[0]}: comes from the records that fit names; remove one of the two"
+            f"{life.prefix}{extra[0]}: comes from the records that fit names; remove one of the two"
         )
-    with within(f"{life.label}.fit: "):
-        return sources.fit_life(life.place, life.keys).parameters
+    with within(f"{life.prefix}fit: "):
+        return sources.fit_life(place, life.values).parameters
 
 
 def _kind(model: str) -> type[Case]:
@@ -67,7 +60,7 @@ def _stated_options(keys: Mapping[str, Any], options: TableOptions) -> dict[str,
     """The table options of the case file, and over them those of the command line."""
     tables = Section(keys).section("tables", required=False)
     in_file = {key: tables.text(key) for key in tables.values if key in tables}
-    return in_file | {key: value for key, value in asdict(options).items() if value}
+    return in_file | {key: value for key, value in vars(options).items() if value}
 
 
 class Loader:
@@ -125,7 +118,7 @@ class Loader:
         self.sources.shared = self.keys if len(self.grouped) > 1 else {}
 
     def _split_by(self, by: str) -> None:
-        places = [(*life.place, "by") for life in _fitted_lives(self.keys, self.kind.tree)]
+        places = [(*place, "by") for place, _ in _fitted_lives(self.keys, self.kind.tree)]
         if not places:
             raise InputError("--by: no lifetime is fitted to records; use life: {fit: FILE}")
         self.keys = with_values(self.keys, dict.fromkeys(places, by))
@@ -134,11 +127,11 @@ class Loader:
         """The keys of each group's case, by its name; none if the case picks its group."""
         names: dict[str, None] = {}
         places = []
-        for life in _fitted_lives(self.keys, self.kind.tree):
-            if life.keys.get("by") is not None and life.keys.get("group") is None:
-                with within(f"{life.label}.fit: "):
-                    names |= dict.fromkeys(self.sources.fits_by_group(life.keys))
-                places.append((*life.place, "group"))
+        for place, life in _fitted_lives(self.keys, self.kind.tree):
+            if "by" in life and "group" not in life:
+                with within(f"{life.prefix}fit: "):
+                    names |= dict.fromkeys(self.sources.fits_by_group(life.values))
+                places.append((*place, "group"))
         return {name: with_values(self.keys, dict.fromkeys(places, name)) for name in names}
 
     def case(self, keys: dict[str, Any] | None = None, stated: Sequence[Stated] = ()) -> Case:
@@ -147,7 +140,7 @@ class Loader:
             sources = self.sources.for_another_case()
             source = sources.with_components(keys or self.keys, self.kind.tree)
             lives = _fitted_lives(source, self.kind.tree)
-            parameters = {life.place: _fitted(life, sources) for life in lives}
+            parameters = {place: _fitted(place, life, sources) for place, life in lives}
             keys = with_values(self.kind.read_files(source, sources), parameters)
             stated = [*sources.stated, *stated]
             labels, doubts = settled(keys, stated)
