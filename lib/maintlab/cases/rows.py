@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from maintlab.cases.given import Given, content_of
 from maintlab.cases.measures import Stated, stated_by_column
@@ -34,11 +34,8 @@ MAX_COMPONENT_ROWS = 5000
 _EVERYDAY = {*RECORDS, "location"}
 
 
-class Column(NamedTuple):
-    """The key that a table's column sets."""
-
-    place: Place
-    holds: Leaf
+Columns: TypeAlias = dict[str, tuple[Place, Leaf]]
+"""By a column's name: the key that it sets, and what that holds."""
 
 
 class Row(NamedTuple):
@@ -62,8 +59,8 @@ class Rows(NamedTuple):
     stated: dict[Place, list[Stated]]
 
 
-def _columns(tree: Tree) -> dict[str, Column]:
-    return {".".join(map(str, place)): Column(place, holds) for place, holds in leaves(tree)}
+def _columns(tree: Tree) -> Columns:
+    return {".".join(map(str, place)): (place, holds) for place, holds in leaves(tree)}
 
 
 def _stems(name: str) -> set[str]:
@@ -71,7 +68,7 @@ def _stems(name: str) -> set[str]:
     return {word.removesuffix("s") for word in name.replace(".", "_").split("_")}
 
 
-def _is_key(name: str, columns: Mapping[str, Column]) -> bool:
+def _is_key(name: str, columns: Columns) -> bool:
     """Whether a column is a key. One that nearly is, is refused: ignoring it would mislead."""
     if name in columns:
         return True
@@ -111,15 +108,15 @@ def cell_errors(table: Table) -> dict[int, str]:
     return errors
 
 
-def _read(
-    path: Path | Given, columns: Mapping[str, Column], options: TableOptions, most: int
-) -> Rows:
+def _read(path: Path | Given, columns: Columns, options: TableOptions, most: int) -> Rows:
     layout = Layout(lambda name: _is_key(name, columns), "name", most)
     table = read_table(content_of(path), layout, options)
-    numeric = [name for name in table.columns if columns[name].holds not in (Leaf.TEXT, Leaf.PATH)]
+    found = {name: columns[name] for name in table.columns}
+    numeric = {
+        name: at for name, (at, holds) in found.items() if holds not in (Leaf.TEXT, Leaf.PATH)
+    }
     values: dict[Place, list[Any]] = {}
-    for name in table.columns:
-        place, holds = columns[name]
+    for name, (place, holds) in found.items():
         values[place] = table.values(name, numeric) if name in numeric else table.texts(name)
         if holds is Leaf.PATH:
             values[place] = [cell and str(path.parent.absolute() / cell) for cell in values[place]]
@@ -137,10 +134,11 @@ def _read(
         notes.append(
             f"Row {rows[-1].number} is named like a total but does not add up, so it is read."
         )
-    filled_in = {
-        name: columns[name].place for name in numeric if not all(map(is_blank, table.columns[name]))
+    stated = {
+        place: stated_by_column(table, name, place, path.name)
+        for name, place in numeric.items()
+        if not all(map(is_blank, table.columns[name]))
     }
-    stated = {at: stated_by_column(table, name, at, path.name) for name, at in filled_in.items()}
     return Rows(rows, notes, stated)
 
 
@@ -204,5 +202,5 @@ def read_sweep(
     for position, part in enumerate(keys.get("components", ())):
         for key, (place, holds) in _columns(tree["components"][0]).items():
             name = heading(f"components.{part.get('name')}.{key}")
-            columns[name] = Column(("components", position, *place), holds)
+            columns[name] = ("components", position, *place), holds
     return _read(path, columns, options, MAX_SWEEP_ROWS)

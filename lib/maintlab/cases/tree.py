@@ -78,14 +78,12 @@ def leaves(tree: Tree, above: Place = ()) -> Iterator[tuple[Place, Leaf]]:
     """Every place that can hold one value, such as a table's cell; and what it holds."""
     for key, branch in tree.items():
         place = (*above, key)
-        if isinstance(branch, Leaf):
-            yield place, branch
-        elif isinstance(branch, list):  # a list can be given as the path of a table
-            yield place, Leaf.PATH
-        else:
-            if isinstance(branch, Shorthand):
-                yield place, next(iter(branch.values()))
+        if isinstance(branch, Shorthand):
+            yield place, next(iter(branch.values()))
+        if isinstance(branch, dict):
             yield from leaves(branch, place)
+        else:  # a list can be given as the path of a table
+            yield place, Leaf.PATH if isinstance(branch, list) else branch
 
 
 def branch_at(tree: Tree, place: Place) -> Any:
