@@ -1,7 +1,6 @@
 """The keys and inputs of `model: grouping`."""
 
 import math
-from typing import ClassVar
 
 from maintlab.cases.case import Case
 from maintlab.cases.keys import Section
@@ -47,8 +46,7 @@ class GroupingCase(Case):
     Intervals are sought up to `max_replacement_interval`, and "never" if `may_go_unreplaced`.
     """
 
-    tree: ClassVar[Tree] = {
-        **COMMON,
+    tree = COMMON | {
         **settings("max_replacement_interval", "step"),
         "components": [_COMPONENT],
     }

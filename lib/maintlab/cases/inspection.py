@@ -1,12 +1,12 @@
 """The keys and inputs of `model: inspection`."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any
 
 from maintlab.cases.case import Case
 from maintlab.cases.keys import Section
 from maintlab.cases.sources import Sources
-from maintlab.cases.tree import COMMON, LIFE, RECORDS, Leaf, Shorthand, Tree, estimates, settings
+from maintlab.cases.tree import COMMON, LIFE, RECORDS, Leaf, Shorthand, estimates, settings
 from maintlab.models.inspection import Objective, PerEvent, Plant, Ramp
 from maintlab.validation import InputError, within
 
@@ -31,8 +31,7 @@ def _per_event(own: Section) -> PerEvent:
 class InspectionCase(Case):
     """An `interval`, if given, is evaluated and not optimised."""
 
-    tree: ClassVar[Tree] = {
-        **COMMON,
+    tree = COMMON | {
         "defect_rate": _RAMP,
         "detection": _RAMP,
         "delay": LIFE,

@@ -1,10 +1,8 @@
 """The keys and inputs of `model: redundancy`."""
 
-from typing import ClassVar
-
 from maintlab.cases.case import Case
 from maintlab.cases.keys import Section
-from maintlab.cases.tree import COMMON, LIFE, Tree, estimates, settings
+from maintlab.cases.tree import COMMON, LIFE, estimates, settings
 from maintlab.models.redundancy import RedundantSystem, Repairs
 from maintlab.validation import InputError
 
@@ -25,8 +23,7 @@ def _repairs(root: Section) -> Repairs | None:
 class RedundancyCase(Case):
     """With `choose_units`, the system's own number of units is only the least."""
 
-    tree: ClassVar[Tree] = {
-        **COMMON,
+    tree = COMMON | {
         "life": LIFE,
         "costs": estimates("acquisition", "preventive", "failure"),
         **settings("units", "needed"),

@@ -1,11 +1,11 @@
 """The keys and inputs of `model: replacement`."""
 
-from typing import TYPE_CHECKING, Any, ClassVar, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from maintlab.cases.case import Case
 from maintlab.cases.keys import Section
 from maintlab.cases.sources import Sources
-from maintlab.cases.tree import COMMON, LIFE, Leaf, Tree, estimates, settings
+from maintlab.cases.tree import COMMON, LIFE, Leaf, estimates, settings
 from maintlab.cases.units import checked_units, named_units
 from maintlab.models.replacement.part import Part
 from maintlab.models.replacement.policy import POLICIES
@@ -18,8 +18,7 @@ if TYPE_CHECKING:
 class ReplacementCase(Case):
     """One kind of part, its policy, today's practice and the units in service."""
 
-    tree: ClassVar[Tree] = {
-        **COMMON,
+    tree = COMMON | {
         "life": LIFE,
         "costs": estimates("preventive", "failure"),
         "policy": Leaf.TEXT,

@@ -1,11 +1,10 @@
 """The keys and inputs of `model: schedule`."""
 
 from collections.abc import Sized
-from typing import ClassVar
 
 from maintlab.cases.case import Case
 from maintlab.cases.keys import Section
-from maintlab.cases.tree import COMMON, LIFE, Tree, estimates, settings, texts
+from maintlab.cases.tree import COMMON, LIFE, estimates, settings, texts
 from maintlab.models.schedule import Component, System
 from maintlab.models.schedule.periodic import EXACT, Step, check_step
 from maintlab.models.schedule.search import EFFORTS
@@ -66,8 +65,7 @@ def _step(root: Section, method: str) -> Step | None:
 class ScheduleCase(Case):
     """A system, and how to plan its renewals."""
 
-    tree: ClassVar[Tree] = {
-        **COMMON,
+    tree = COMMON | {
         **settings("mission", "min_reliability"),
         **texts("method", "effort"),
         **settings("stops", "step", "time_limit"),

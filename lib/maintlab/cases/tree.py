@@ -56,7 +56,7 @@ LIFE: Tree = {
     **estimates(*(name for names in PARAMETERS.values() for name in names)),
     **RECORDS,
 }
-COMMON: Tree = {
+COMMON: dict[str, Any] = {
     **texts("model", "name", "time_unit", "currency"),
     "seed": Leaf.SETTING,
     "tables": texts("decimal", "dates", "encoding", "sheet"),
