@@ -51,7 +51,7 @@ class InspectionCase(Case):
             for key in filter(root.__contains__, _READING):
                 raise InputError(f"{key}: says how to read a log, so it needs fit")
             return keys
-        delay = root.section("delay", required=False)
+        delay = root.section("delay", {})
         clashes = [key for key in ("defect_rate", "detection") if key in root]
         clashes += [f"delay.{key}" for key in delay.values if key != "dist"]
         if clashes:

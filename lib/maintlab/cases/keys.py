@@ -90,15 +90,14 @@ class Section:
             )
         return word
 
-    def section(self, key: str, required: bool = True) -> "Section":
-        """The keys under `key`."""
-        default = _REQUIRED if required else None
+    def section(self, key: str, default: Any = _REQUIRED) -> "Section":
+        """The keys under `key`, or the `default` ones."""
         value = self._get(key, default, "it, as docs/ describes for this model")
         if not isinstance(value, Mapping | None):
             raise InputError(
                 f"{self.prefix}{key}: must be keys and values in braces, not {value!r:.40}"
             )
-        return Section(value or {}, f"{self.prefix}{key}.")
+        return Section(default if value is None else value, f"{self.prefix}{key}.")
 
     def components(self) -> Iterator[tuple[str, "Section"]]:
         """Each component's keys, after the words that begin a message about it."""

@@ -58,7 +58,7 @@ def _kind(model: str) -> type[Case]:
 
 def _stated_options(keys: Mapping[str, Any], options: TableOptions) -> dict[str, str]:
     """The table options of the case file, and over them those of the command line."""
-    tables = Section(keys).section("tables", required=False)
+    tables = Section(keys).section("tables", {})
     in_file = {key: tables.text(key) for key in tables.values if key in tables}
     return in_file | {key: value for key, value in vars(options).items() if value}
 
