@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from maintlab.numerics import FloatArray, IntArray
 from maintlab.records import vocabulary as known
-from maintlab.records.columns import Column, some
+from maintlab.records.columns import Column
 from maintlab.records.declaration import Declaration, Meaning
 from maintlab.records.questions import Question, answer
 from maintlab.tables.dates import date_order, to_days, utc_offset
@@ -109,15 +109,14 @@ class Cells:
         self.refuse(unsaid, f"{self.event.name} is empty; say whether the unit failed")
         return meanings
 
-    def tally(self, units: NDArray[Any], values: Collection[str] | None = None) -> dict[str, int]:
-        """How many `units` have each value of the event column, or each of these; most first."""
+    def other_modes(self, units: NDArray[Any]) -> dict[str, int]:
+        """How many of these `units`, so many to a row, failed in each mode that is not fitted."""
         if not self.event:
             return {}
-        counts = self.event.tally(units).most_common()
-        return {self.event.values[v]: n for v, n in counts if values is None or v in values}
+        modes = self.event.tally(units * self.event.holds(self.declared.other_modes))
+        return {self.event.values[mode]: times for mode, times in modes.items()}
 
     def note_skipped(self, rows: NDArray[np.bool_], opening: str) -> None:
         """Count these rows in a note, by their value in the event column."""
-        if tally := self.tally(rows):
-            counts = (f"{value or '(empty)'} ({n:,})" for value, n in tally.items())
-            self.notes.append(f"{opening}: {some(counts, 12)}.")
+        if self.event and rows.any():
+            self.notes.append(f"{opening}: {self.event.in_words(self.event.tally(rows), 12)}.")

@@ -1,11 +1,10 @@
 """A column of records, described by its name and by its content."""
 
-from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
-from functools import cached_property
+from functools import cache, cached_property, partial
 from itertools import islice
 from typing import Any
 
@@ -24,19 +23,10 @@ MOST_STATES = 200
 SAMPLE = 20_000  # rows, which are enough to show what a table is
 
 
-def encode(cells: Sequence[Any]) -> tuple[list[Any], IntArray]:
-    """The distinct cells in order of appearance, and each cell's position among them."""
-    positions = {cell: position for position, cell in enumerate(dict.fromkeys(cells))}
-    return list(positions), np.fromiter(map(positions.__getitem__, cells), np.intp, len(cells))
-
-
-def encode_text(cells: Sequence[Any]) -> tuple[list[str], IntArray]:
-    """As `encode`, for names. Letter case and stray spaces do not make another name."""
-    distinct, codes = encode(cells)
-    texts = list(map(as_text, distinct))
-    _, merged = encode([" ".join(text.casefold().split()) for text in texts])
-    firsts = np.unique(merged, return_index=True)[1]
-    return [texts[first] for first in firsts], merged[codes]
+def _numbered(items: Sequence[Any]) -> IntArray:
+    """Each item's position among the distinct ones, in order of appearance."""
+    positions = {item: position for position, item in enumerate(dict.fromkeys(items))}
+    return np.fromiter(map(positions.__getitem__, items), np.intp, len(items))
 
 
 def some(values: Iterable[str], most: int = 6) -> str:
@@ -109,15 +99,17 @@ class Column:
 
     @cached_property
     def groups(self) -> IntArray:
-        """For each row, the number of its name among the column's names."""
-        return encode_text(self.cells)[1]
+        """For each row, the number of its name. Letter case and stray spaces make no other."""
+        names = [" ".join(as_text(cell).casefold().split()) for cell in self.distinct]
+        return _numbered(names)[_numbered(self.cells)]
 
     @cached_property
     def values(self) -> dict[str, str]:
         """Each distinct value as it is compared, and as it was first typed."""
-        pairs = [(vocabulary.word(cell), as_text(cell)) for cell in self.distinct]
-        first_typed = dict(reversed(pairs))
-        return {word: first_typed[word] for word, _ in pairs}
+        values: dict[str, str] = {}
+        for cell in self.distinct:
+            values.setdefault(vocabulary.word(cell), as_text(cell))
+        return values
 
     @cached_property
     def few_values(self) -> dict[str, str]:
@@ -136,27 +128,26 @@ class Column:
         return tuple(typed for value, typed in self.few_values.items() if value in words)
 
     @cached_property
-    def _encoded(self) -> tuple[list[str], IntArray]:
-        """The value of each distinct cell, and each row's position among those."""
-        distinct, codes = encode(self.cells)
-        return list(map(vocabulary.word, distinct)), codes
+    def _codes(self) -> IntArray:
+        """For each row, the position of its value among `values`."""
+        return _numbered([*map(vocabulary.word, self.distinct)])[_numbered(self.cells)]
 
     def holds(self, words: Collection[str]) -> NDArray[np.bool_]:
         """Which rows have one of these values."""
-        return self.spread(dict.fromkeys(words, 1), 0).astype(bool)
-
-    def tally(self, weights: NDArray[Any] | None = None) -> Counter[str]:
-        """How many rows have each value, of all or by their `weights`. None has a count of 0."""
-        values, codes = self._encoded
-        counts: Counter[str] = Counter()
-        for value, total in zip(values, np.bincount(codes, weights).tolist(), strict=True):
-            counts[value] += int(total)
-        return +counts
+        return np.array([value in words for value in self.values])[self._codes]
 
     def spread(self, by_value: Mapping[str, int], default: int) -> IntArray:
         """For each row, what its value stands for."""
-        values, codes = self._encoded
-        return np.array([by_value.get(value, default) for value in values])[codes]
+        return np.array([by_value.get(value, default) for value in self.values])[self._codes]
+
+    def tally(self, weights: NDArray[Any] | None = None) -> dict[str, int]:
+        """How many rows have each value, of all or by their `weights`: most first, and never 0."""
+        totals = zip(self.values, np.bincount(self._codes, weights).tolist(), strict=True)
+        return {value: int(n) for value, n in sorted(totals, key=lambda pair: -pair[1]) if n}
+
+    def in_words(self, tally: Mapping[str, int], most: int = 6) -> str:
+        """A `tally` of its values, for a message."""
+        return some((f"{self.values[v] or '(empty)'} ({n:,})" for v, n in tally.items()), most)
 
     @cached_property
     def numbers(self) -> FloatArray:
@@ -164,8 +155,7 @@ class Column:
         try:
             numbers = np.fromiter(map(float, self.cells), float, len(self.cells))
         except (TypeError, ValueError):
-            read: dict[Any, Any] = {cell: _number(cell) for cell in self.distinct}
-            numbers = floats(list(map(read.__getitem__, self.cells)))
+            numbers = floats([*map(cache(_number), self.cells)])
         return np.where(np.isfinite(numbers), numbers, np.nan)
 
     @cached_property
@@ -178,18 +168,27 @@ class Column:
         """Whether it holds numbers, all of which could count something."""
         return len(self.filled) > 0 and np.array_equal(self.filled, np.abs(self.filled).round())
 
-    def days(self, most: int | None = SAMPLE) -> FloatArray:
-        """Its first cells as dates in their likeliest order; nan for any that is not a date."""
-        cells, order = self.cells[:most], self.dates or "day-first"
+    @cached_property
+    def days(self) -> FloatArray:
+        """Its cells as dates in their likeliest order; nan for any that is not a date."""
+        order = self.dates or "day-first"
         with suppress(InputError):  # it is raised when the column is read
-            order = date_order(dict.fromkeys(cells), self.dates).name
-        read: dict[Any, Any] = {cell: to_days(cell, order) for cell in set(cells)}
-        return floats(list(map(read.__getitem__, cells)))
+            order = date_order(self.distinct, self.dates).name
+        return floats([*map(cache(partial(to_days, order=order)), self.cells)])
 
     @cached_property
     def first_days(self) -> FloatArray:
         """The `days` of its first `SAMPLE` cells."""
-        return self.days()
+        return replace(self, cells=self.cells[:SAMPLE]).days
+
+
+def names_in(table: Table, name: str) -> tuple[list[str], IntArray]:
+    """The names of the units or groups in a column, as first typed, and each row's number."""
+    column = Column(name, table.columns[name])
+    table.refuse_errors(name, column.distinct)
+    names = [as_text(column.cells[row]) for row in np.unique(column.groups, return_index=True)[1]]
+    table.check_encoding(names)
+    return names, column.groups
 
 
 def find(table: Table, name: str, option: str) -> str:

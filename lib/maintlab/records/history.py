@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from maintlab.numerics import FloatArray, IntArray
 from maintlab.records.cells import Cells
-from maintlab.records.columns import encode_text
+from maintlab.records.columns import names_in
 from maintlab.records.declaration import Meaning
 from maintlab.records.lives import AT_ZERO, InService, Lives, Records
 from maintlab.records.questions import how_to
@@ -48,9 +48,7 @@ def _events(cells: Cells) -> tuple[Events, list[str]]:
     table, size = cells.table, len(cells.table.rows)
     names, units = ["the machine"], np.zeros(size, dtype=np.intp)
     if name := cells.names.get("unit"):
-        names, units = encode_text(table.columns[name])
-        table.refuse_errors(name, dict.fromkeys(table.columns[name]))
-        table.check_encoding(names)
+        names, units = names_in(table, name)
         cells.ask_if_empty(units == (names.index("") if "" in names else -1), name)
     failures, meanings = cells.numbers("count", 1.0), cells.meanings()
     cells.refuse((failures < 0) | (failures % 1 > 0), "count must be a whole number")
@@ -191,5 +189,5 @@ def read_history(cells: Cells) -> Lives:
         age[running],
         np.ones(running.sum()),
     )
-    others = cells.tally(is_in_time, cells.declared.other_modes)
+    others = cells.other_modes(is_in_time)
     return Lives(records, in_service, repair=repair, other_modes=others)

@@ -38,9 +38,7 @@ def _with_a_row_each(
     labels = table.columns[label] if label else None
     names = [(labels and as_text(labels[i])) or f"row {table.rows[i]}" for i in positions]
     in_service = InService(names, records.time[positions], units[positions])
-    return Lives(
-        records, in_service, other_modes=cells.tally(units * ~running, cells.declared.other_modes)
-    )
+    return Lives(records, in_service, other_modes=cells.other_modes(units * ~running))
 
 
 def _lives(cells: Cells) -> Lives:

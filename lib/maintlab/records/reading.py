@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from maintlab.records import vocabulary
-from maintlab.records.columns import Column, encode_text, find
+from maintlab.records.columns import Column, find, names_in
 from maintlab.records.declaration import Declaration
 from maintlab.records.layouts import read
 from maintlab.records.lives import Lives
@@ -42,13 +42,11 @@ def read_records(source: Any, options: TableOptions, reading: Reading | None = N
 def _split(
     table: Table, declared: Declaration, by: str, notes: list[str]
 ) -> Iterator[tuple[str, Table]]:
-    table.refuse_errors(by, dict.fromkeys(table.columns[by]))
-    names, groups = encode_text(table.columns[by])
-    table.check_encoding(names)
+    names, groups = names_in(table, by)
     if len(names) > MAX_GROUPS:
         raise InputError(f"by: {by} has {len(names):,} values, over the limit of {MAX_GROUPS:,}")
     if declared.layout == "history" and (unit := declared.columns.get("unit")):
-        units = encode_text(table.columns[unit])[1]
+        units = Column(unit, table.columns[unit]).groups
         if len(np.unique(units * len(names) + groups)) > units.max() + 1:
             if "" in names:
                 row = table.rows[int((groups == names.index("")).argmax())]

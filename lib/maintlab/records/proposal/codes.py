@@ -20,8 +20,7 @@ def worded(values: Iterable[str], words: Set[str]) -> set[str]:
 
 def _sets_of_failures(column: Column, others: frozenset[str]) -> list[list[str]]:
     """The likely sets of values that are failures, as typed. `others` are unlikely to be."""
-    counts = column.tally() if column.few_values else {}
-    values = sorted(column.few_values, key=lambda value: -counts[value])
+    values = [value for value in column.tally() if value in column.few_values]
     possible = [value for value in values if value not in others] or values
     likely = [v for v in possible if worded([v], known.PERHAPS_FAILED)]
     every = [value for value in possible if value != "0"]

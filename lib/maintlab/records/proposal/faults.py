@@ -46,7 +46,7 @@ def _always_last(draft: Draft, event: Column, values: set[str]) -> list[str]:
     """Those of these values after which no unit has another row, where most rows have one."""
     if not values or not {"unit", "date"} <= draft.columns.keys():
         return []
-    units, days = draft.columns["unit"].groups, draft.columns["date"].days(None)
+    units, days = draft.columns["unit"].groups, draft.columns["date"].days
     latest = np.full(units.max() + 1, -np.inf)
     np.fmax.at(latest, units, days)
     is_followed = days < latest[units]
@@ -120,12 +120,11 @@ def _doubt_states(draft: Draft, column: Column) -> None:
             routine=True,
         )
     if is_of_progress and len(counts) > 1 and name not in draft.filtered:
-        shown = {column.values[value]: times for value, times in counts.most_common()}
-        tally = some(f"{value or '(empty)'} ({times:,})" for value, times in shown.items())
+        rarest = column.values[[*counts][-1]]
         draft.warnings.append(
-            f"The failures differ in {name}, which is not read: {tally}. If some never happened, "
-            f"leave them out, as with {how_to(skip={name: [*shown][-1]})}; if all count, --ignore "
-            "the column."
+            f"The failures differ in {name}, which is not read: {column.in_words(counts)}. If some "
+            f"never happened, leave them out, as with {how_to(skip={name: rarest})}; if all count, "
+            "--ignore the column."
         )
 
 
@@ -137,14 +136,14 @@ def _ask_for_the_end(draft: Draft) -> None:
     names = [column.name for column in dated]
     draft.table.days(names[0], names, known.MISSING)  # so that a fault in the dates comes first
     zone = utc_offset(dated[0].cells[0])
-    ends = [np.nanmax(draft.in_whole_table(c).days(None), initial=0) + zone + 1e-9 for c in dated]
+    ends = [np.nanmax(draft.in_whole_table(c).days, initial=0) + zone + 1e-9 for c in dated]
     last, today = date_text(max(ends)), date.today().isoformat()
     found = [answer(f"the records end on their last date, {last}", as_of=last)]
     if "restored" in draft.columns:
         found.append(answer("they end on the day of the last stop", as_of=date_text(ends[0])))
     found.insert(len(found) * (last <= today), answer("the records run up to today", as_of=today))
     titled = Column("", _DATE_IN_TEXT.findall(" | ".join(map(str, draft.table.title))))
-    stated = [date_text(day) for day in titled.first_days if day >= np.floor(max(ends))]
+    stated = [date_text(day) for day in titled.days if day >= np.floor(max(ends))]
     raise Question(
         "some units are still in service, so their ages depend on when the records end",
         [*(answer(f"the records end on {x}, the title's date", as_of=x) for x in stated), *found],
