@@ -2,23 +2,19 @@
 
 from collections.abc import Collection
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from maintlab.numerics import FloatArray, IntArray
 from maintlab.records import vocabulary as known
-from maintlab.records.columns import Column
-from maintlab.records.declaration import Declaration, Meaning
+from maintlab.records.columns import Column, Mask
+from maintlab.records.declaration import AGES, DATES, Declaration, Meaning
 from maintlab.records.questions import Question, answer
 from maintlab.tables.dates import date_order, to_days, utc_offset
 from maintlab.tables.table import Table
 from maintlab.text import count
 from maintlab.validation import InputError
 
-AGES = "time", "lower", "upper", "entry"
-DATES = "date", "restored", "installed", "removed"
 UNSAID = -1  # the meaning of an empty cell that was given none
 
 
@@ -32,12 +28,12 @@ class Cells:
         self.notes: list[str] = []
         self.warnings: list[str] = []
 
-    def refuse(self, bad: NDArray[np.bool_], problem: str) -> None:
+    def refuse(self, bad: Mask, problem: str) -> None:
         """Raise, naming the first row that is `bad`."""
         if bad.any():
             raise InputError(f"row {self.table.rows[int(bad.argmax())]}: {problem}")
 
-    def ask_if_empty(self, empty: NDArray[np.bool_], name: str) -> None:
+    def ask_if_empty(self, empty: Mask, name: str) -> None:
         """Offer to skip the rows that lack something in this column."""
         if empty.any():
             rows = count(int(empty.sum()), "row")
@@ -48,7 +44,7 @@ class Cells:
                 routine=True,
             )
 
-    def note(self, which: NDArray[np.bool_], opening: str, noun: str = "row") -> None:
+    def note(self, which: Mask, opening: str, noun: str = "row") -> None:
         """Count these in a note, if there are any."""
         if which.any():
             self.notes.append(f"{opening}: {count(int(which.sum()), noun)}.")
@@ -83,11 +79,11 @@ class Cells:
             raise InputError(f"as_of: {typed!r} is not a date; write it as 2026-06-30")
         return end - self.zone
 
-    def are_later(self, days: FloatArray) -> NDArray[np.bool_]:
+    def are_later(self, days: FloatArray) -> Mask:
         """Which of these dates come after the last day of the records."""
         return days + self.zone >= float(np.floor(self.as_of + self.zone + 1e-9)) + 1
 
-    def cut_off(self, days: FloatArray) -> NDArray[np.bool_]:
+    def cut_off(self, days: FloatArray) -> Mask:
         """Which rows were known when the records end. A note counts the others."""
         if (later := self.are_later(days)).all():
             raise InputError(f"as_of: every row is after {self.declared.as_of}")
@@ -100,7 +96,7 @@ class Cells:
         name = self.declared.event
         return Column(name, self.table.columns[name]) if name else None
 
-    def meanings(self, may_be_empty: NDArray[np.bool_] | bool = False) -> IntArray:
+    def meanings(self, may_be_empty: Mask | bool = False) -> IntArray:
         """Each row's `Meaning`. With no event column, every row is a failure."""
         if not self.event:
             return np.full(len(self.table.rows), Meaning.FAILED)
@@ -109,14 +105,14 @@ class Cells:
         self.refuse(unsaid, f"{self.event.name} is empty; say whether the unit failed")
         return meanings
 
-    def other_modes(self, units: NDArray[Any]) -> dict[str, int]:
+    def other_modes(self, units: FloatArray | Mask) -> dict[str, int]:
         """How many of these `units`, so many to a row, failed in each mode that is not fitted."""
         if not self.event:
             return {}
         modes = self.event.tally(units * self.event.holds(self.declared.other_modes))
         return {self.event.values[mode]: times for mode, times in modes.items()}
 
-    def note_skipped(self, rows: NDArray[np.bool_], opening: str) -> None:
+    def note_skipped(self, rows: Mask, opening: str) -> None:
         """Count these rows in a note, by their value in the event column."""
         if self.event and rows.any():
             self.notes.append(f"{opening}: {self.event.in_words(self.event.tally(rows), 12)}.")

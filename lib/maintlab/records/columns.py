@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import cache, cached_property, partial
 from itertools import islice
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,9 @@ from maintlab.tables.dates import date_order, is_serial, to_days
 from maintlab.tables.header import heading
 from maintlab.tables.table import Table
 from maintlab.validation import InputError
+
+Mask: TypeAlias = NDArray[np.bool_]
+"""Which rows."""
 
 MOST_STATES = 200
 SAMPLE = 20_000  # rows, which are enough to show what a table is
@@ -127,12 +130,27 @@ class Column:
         """Those of its few values that are among these words, as typed."""
         return tuple(typed for value, typed in self.few_values.items() if value in words)
 
+    def check_held(self, key: str, typed: Iterable[str]) -> None:
+        """Refuse a value of the option `key` that no row has, since it is likely to be misspelt."""
+        for value in typed:
+            if value and vocabulary.word(value) not in self.values:
+                raise InputError(
+                    f"{key}: no row has {value!r} under {self.name}, "
+                    f"which holds {some(self.values.values(), 12)}. Correct it, or leave it out"
+                )
+
+    def look_alikes(self, codes: Collection[str], declared: Collection[str]) -> list[str]:
+        """Its values, none of them `declared`, that are one of `codes` but for punctuation."""
+        wanted = set(map(vocabulary.letters, codes))
+        others = (value for value in self.values if value not in declared)
+        return [self.values[value] for value in others if vocabulary.letters(value) in wanted]
+
     @cached_property
     def _codes(self) -> IntArray:
         """For each row, the position of its value among `values`."""
         return _numbered([*map(vocabulary.word, self.distinct)])[_numbered(self.cells)]
 
-    def holds(self, words: Collection[str]) -> NDArray[np.bool_]:
+    def holds(self, words: Collection[str]) -> Mask:
         """Which rows have one of these values."""
         return np.array([value in words for value in self.values])[self._codes]
 
@@ -140,7 +158,7 @@ class Column:
         """For each row, what its value stands for."""
         return np.array([by_value.get(value, default) for value in self.values])[self._codes]
 
-    def tally(self, weights: NDArray[Any] | None = None) -> dict[str, int]:
+    def tally(self, weights: FloatArray | Mask | None = None) -> dict[str, int]:
         """How many rows have each value, of all or by their `weights`: most first, and never 0."""
         totals = zip(self.values, np.bincount(self._codes, weights).tolist(), strict=True)
         return {value: int(n) for value, n in sorted(totals, key=lambda pair: -pair[1]) if n}

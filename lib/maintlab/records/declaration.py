@@ -16,6 +16,10 @@ class Layout(NamedTuple):
     options: tuple[str, ...]
 
 
+# The roles that hold ages, and those that hold dates.
+AGES = "time", "lower", "upper", "entry"
+DATES = "date", "restored", "installed", "removed"
+
 _OF_A_LIFE = "event", "censored", "count", "unit"
 _CODES = "failed", "replaced", "ended"
 LAYOUTS = {
@@ -69,6 +73,13 @@ class Meaning(IntEnum):
 
 
 FAILURES = Meaning.FAILED, Meaning.LEFT, Meaning.INTERVAL
+# The options that give values a meaning.
+CODES = {
+    "failed": Meaning.FAILED,
+    "replaced": Meaning.REPLACED,
+    "ended": Meaning.ENDED,
+    "inspected": Meaning.INSPECTED,
+}
 
 Meanings: TypeAlias = dict[str, Meaning]
 """By value, as `vocabulary.word` gives it."""

@@ -3,11 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from maintlab.numerics import FloatArray, IntArray
 from maintlab.records.cells import Cells
-from maintlab.records.columns import names_in
+from maintlab.records.columns import Mask, names_in
 from maintlab.records.declaration import Meaning
 from maintlab.records.lives import AT_ZERO, InService, Lives, Records
 from maintlab.records.questions import how_to
@@ -28,12 +27,12 @@ class Events(NamedTuple):
     failures: FloatArray
     row: IntArray
 
-    def where(self, which: NDArray[np.bool_] | IntArray) -> "Events":
+    def where(self, which: Mask | IntArray) -> "Events":
         """Some of these."""
         return Events._make(values[which] for values in self)
 
     @property
-    def follows(self) -> NDArray[np.bool_]:
+    def follows(self) -> Mask:
         """Which rows have the same unit as the row before."""
         return ~np.diff(self.unit, prepend=-1).astype(bool)
 
@@ -157,7 +156,7 @@ def read_history(cells: Cells) -> Lives:
     leaves = (meaning == Meaning.ENDED) | is_now
     starts = (meaning == _NEW) | (meaning == Meaning.REPLACED) | (failed & (repair == "renews"))
 
-    def last(rows: NDArray[np.bool_]) -> IntArray:
+    def last(rows: Mask) -> IntArray:
         """For each row, the last earlier one of these rows, or else its unit's first."""
         return np.roll(np.maximum.accumulate(np.arange(len(rows)) * (rows | ~follows)), 1)
 

@@ -3,13 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from maintlab.numerics import FloatArray
 from maintlab.records import vocabulary as known
-from maintlab.records.cells import AGES, DATES, Cells
-from maintlab.records.columns import some
-from maintlab.records.declaration import FAILURES, LAYOUTS, Declaration, Meaning
+from maintlab.records.cells import Cells
+from maintlab.records.columns import Mask, some
+from maintlab.records.declaration import AGES, DATES, FAILURES, LAYOUTS, Declaration, Meaning
 from maintlab.records.history import read_history
 from maintlab.records.lives import InService, Lives, Records
 from maintlab.records.log import Inspections
@@ -25,8 +24,8 @@ _NO_END = (*known.MISSING, "inf", "+inf", "infinity", "∞")
 def _with_a_row_each(
     cells: Cells,
     ages: tuple[FloatArray, FloatArray],
-    failed: NDArray[np.bool_],
-    running: NDArray[np.bool_],
+    failed: Mask,
+    running: Mask,
     units: FloatArray | None = None,
 ) -> Lives:
     """From the `ages` at which each row's units last worked, and by which they had failed."""

@@ -6,20 +6,20 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from maintlab.records import vocabulary
-from maintlab.records.columns import Column, find, names_in
+from maintlab.records import vocabulary as known
+from maintlab.records.columns import Column, find, names_in, some
 from maintlab.records.declaration import Declaration
 from maintlab.records.layouts import read
 from maintlab.records.lives import Lives
 from maintlab.records.log import Inspections
-from maintlab.records.options import Reading
+from maintlab.records.options import FILTERS, Reading
 from maintlab.records.proposal import propose
-from maintlab.records.questions import MOST_ANSWERS, Answer, Question, in_words
-from maintlab.records.selection import selected
+from maintlab.records.questions import MOST_ANSWERS, Answer, Question, answer, in_words
 from maintlab.tables.files import Ambiguous, TableOptions
 from maintlab.tables.header import Layout, heading
 from maintlab.tables.reader import read_table
 from maintlab.tables.table import Table
+from maintlab.text import count
 from maintlab.validation import InputError
 
 Groups: TypeAlias = dict[str, Lives | Inspections | InputError]
@@ -34,9 +34,37 @@ def read_records(source: Any, options: TableOptions, reading: Reading | None = N
     named = {heading(name) for name in reading.columns.values() if name} if reading else set()
 
     def is_known(name: str) -> bool:
-        return heading(name) in named or vocabulary.role_of(name) is not None
+        return heading(name) in named or known.role_of(name) is not None
 
     return read_table(source, Layout(is_known, sure=("time", "date", *named)), options)
+
+
+def _selected(table: Table, reading: Reading) -> tuple[Table, list[str]]:
+    """The rows that `only` and `skip` keep, and notes that count the others."""
+    keep, notes = np.ones(len(table.rows), dtype=bool), []
+    for key in FILTERS:
+        for name, typed in getattr(reading, key).items():
+            own = find(table, name, key)
+            column, words = Column(own, table.columns[own]), set(map(known.word, typed))
+            column.check_held(key, typed)
+            words.update(known.MISSING if "" in words else ())
+            both = (*reading.only.get(name, ()), *reading.skip.get(name, ()))
+            if alike := column.look_alikes(words, {*words, *map(known.word, both)}):
+                raise Question(
+                    f"{own} holds {some(alike)}, which is {some(typed)} but for punctuation or "
+                    "spaces. If it means something else, rename it",
+                    [answer(f"{some(alike)} means the same", **{key: {name: alike}})],
+                    routine=True,
+                )
+            dropped = keep & (column.holds(words) == (key == "skip"))
+            keep &= ~dropped
+            notes.append(
+                f"Left out, as {own} {'is' if key == 'skip' else 'is not'} {some(typed)}: "
+                f"{count(int(dropped.sum()), 'row')}{' of the whole table' * bool(reading.by)}."
+            )
+    if not keep.any():
+        raise InputError(f"no row is left. {' '.join(notes)}".rstrip("."))
+    return table if keep.all() else table.part(np.flatnonzero(keep), table.columns), notes
 
 
 def _split(
@@ -77,7 +105,7 @@ class Interpreter:
     def _selection(self, reading: Reading) -> tuple[Table, list[str], list[Column]]:
         """The rows that are kept, notes on the others, and columns that remember what they hold."""
         if (key := repr((reading.only, reading.skip))) not in self._selections:
-            table, notes = selected(self._table, reading)
+            table, notes = _selected(self._table, reading)
             columns = [Column(*each, table.options.dates) for each in table.columns.items()]
             self._selections[key] = table, notes, columns
         return self._selections[key]

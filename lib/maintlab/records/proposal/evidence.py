@@ -2,16 +2,12 @@
 
 import re
 from collections.abc import Iterable
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from maintlab.numerics import FloatArray, IntArray, floats
 from maintlab.records import vocabulary as known
-from maintlab.records.columns import MOST_STATES, SAMPLE, Column
-
-Mask: TypeAlias = NDArray[np.bool_]
+from maintlab.records.columns import MOST_STATES, SAMPLE, Column, Mask
 
 WORK = {word for word in known.PERHAPS_FAILED | known.PERHAPS_RENEWED if len(word) > 1}
 _TELLING = {word for word in known.RUNNING | known.FAILED if len(word) > 2}

@@ -8,14 +8,11 @@ from itertools import chain
 import numpy as np
 
 from maintlab.records import vocabulary as known
-from maintlab.records.cells import DATES
-from maintlab.records.columns import Column, some
-from maintlab.records.declaration import FAILURES, Meaning
+from maintlab.records.columns import Column, Mask, some
+from maintlab.records.declaration import CODES, DATES, FAILURES, Meaning
 from maintlab.records.proposal import codes, evidence
 from maintlab.records.proposal.draft import Draft
-from maintlab.records.proposal.values import CODES
 from maintlab.records.questions import AS_OF, Question, answer, how_to
-from maintlab.records.selection import look_alikes
 from maintlab.tables.cells import as_text
 from maintlab.tables.dates import date_text, utc_offset
 from maintlab.text import count
@@ -30,7 +27,7 @@ def _ask_of_slips(draft: Draft, event: Column) -> None:
     """A value that is a declared code but for punctuation is never quietly something else."""
     said = {key: [*map(known.word, getattr(draft.said, key))] for key in CODES}
     for key in filter(said.get, CODES):
-        if alike := look_alikes(event, said[key], {*chain(*said.values())}):
+        if alike := event.look_alikes(said[key], {*chain(*said.values())}):
             other = answer("it does not count", skip={event.name: alike})
             if draft.layout not in ("history", "log"):
                 other = answer("those units did not fail", rows="lives", replaced=alike)
@@ -90,7 +87,7 @@ def _is_of_progress(draft: Draft, column: Column, counts: Collection[int]) -> bo
     return is_worded or (draft.layout == "history" and is_ruled and is_unknown)
 
 
-def _rows_that_mean(draft: Draft, meanings: Collection[Meaning]) -> evidence.Mask:
+def _rows_that_mean(draft: Draft, meanings: Collection[Meaning]) -> Mask:
     if not draft.event:
         return np.ones(len(draft.table.rows), dtype=bool)
     return draft.event.holds([value for value, own in draft.meanings.items() if own in meanings])

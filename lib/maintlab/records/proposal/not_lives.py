@@ -8,7 +8,7 @@ import numpy as np
 
 from maintlab.numerics import FloatArray
 from maintlab.records import vocabulary as known
-from maintlab.records.columns import Column
+from maintlab.records.columns import Column, Mask
 from maintlab.records.declaration import FAILURES, Meaning
 from maintlab.records.proposal import answers, evidence, values
 from maintlab.records.proposal.draft import Draft
@@ -84,7 +84,7 @@ def doubt_dated_ages(draft: Draft, ages: Column) -> None:
         raise answers.what_is_a_row(draft, seen, events_first=True)
 
 
-def _failure_marks(draft: Draft) -> list[evidence.Mask]:
+def _failure_marks(draft: Draft) -> list[Mask]:
     """Which rows are failures, by each column in which that is already plain."""
     if stated := [*map(known.word, draft.said.failed)]:
         columns = [draft.event] if draft.event else draft.spare

@@ -3,9 +3,8 @@
 import numpy as np
 
 from maintlab.records import vocabulary as known
-from maintlab.records.cells import DATES
 from maintlab.records.columns import Column, some
-from maintlab.records.declaration import LAYOUTS
+from maintlab.records.declaration import DATES, LAYOUTS
 from maintlab.records.proposal import answers, evidence, values
 from maintlab.records.proposal.draft import Draft, as_role, holds
 from maintlab.records.questions import Answer, Question, answer, how_to

@@ -7,19 +7,12 @@ import numpy as np
 
 from maintlab.records import vocabulary as known
 from maintlab.records.columns import Column, some
-from maintlab.records.declaration import FAILURES, Meaning, Meanings
+from maintlab.records.declaration import CODES, FAILURES, Meaning, Meanings
 from maintlab.records.proposal import codes, evidence
 from maintlab.records.proposal.draft import Draft, as_role
 from maintlab.records.questions import Question, answer, how_to
-from maintlab.records.selection import check_held
 from maintlab.validation import InputError
 
-CODES = {
-    "failed": Meaning.FAILED,
-    "replaced": Meaning.REPLACED,
-    "ended": Meaning.ENDED,
-    "inspected": Meaning.INSPECTED,
-}
 _CENSORING = "cens", "censor", "censored", "censoring", "censorship"
 
 
@@ -204,7 +197,7 @@ def _stated(draft: Draft, column: Column, may_lack_failures: bool) -> Meanings:
     for key, meaning in CODES.items():
         typed = getattr(draft.said, key)
         if not (may_lack_failures and key == "failed"):
-            check_held(draft.in_whole_table(column), key, typed)
+            draft.in_whole_table(column).check_held(key, typed)
         for value in typed:
             if (other := meanings.setdefault(known.word(value), meaning)) != meaning:
                 raise InputError(f"{value!r} is both {other.name.lower()} and {key}; keep one")
