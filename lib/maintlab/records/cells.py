@@ -22,7 +22,10 @@ class Cells:
     """The rows of a table, or of one of its groups. Reading them leaves `notes` and `warnings`."""
 
     def __init__(self, table: Table, declared: Declaration) -> None:
-        self.table, self.declared, self.names = table, declared, declared.columns
+        self.table, self.declared = table, declared
+        self.names, self.said = declared.columns, declared.said
+        event = self.names.get("event") or self.names.get("censored")
+        self.event = Column(event, table.columns[event]) if event else None
         firsts = (table.columns[name][0] for name in declared.named(*DATES))
         self.zone = utc_offset(next(firsts, None))  # dates are read in UTC, but as_of is local
         self.notes: list[str] = []
@@ -73,7 +76,7 @@ class Cells:
     @cached_property
     def as_of(self) -> float:
         """The day on which the records end, which is infinity if none is declared."""
-        if not (typed := self.declared.as_of):
+        if not (typed := self.said.as_of):
             return np.inf
         if (end := to_days(typed, date_order([typed], self.table.options.dates).name)) is None:
             raise InputError(f"as_of: {typed!r} is not a date; write it as 2026-06-30")
@@ -86,15 +89,9 @@ class Cells:
     def cut_off(self, days: FloatArray) -> Mask:
         """Which rows were known when the records end. A note counts the others."""
         if (later := self.are_later(days)).all():
-            raise InputError(f"as_of: every row is after {self.declared.as_of}")
-        self.note(later, f"Left out, as they are after {self.declared.as_of}")
+            raise InputError(f"as_of: every row is after {self.said.as_of}")
+        self.note(later, f"Left out, as they are after {self.said.as_of}")
         return ~later
-
-    @cached_property
-    def event(self) -> Column | None:
-        """The column that says what happened."""
-        name = self.declared.event
-        return Column(name, self.table.columns[name]) if name else None
 
     def meanings(self, may_be_empty: Mask | bool = False) -> IntArray:
         """Each row's `Meaning`. With no event column, every row is a failure."""

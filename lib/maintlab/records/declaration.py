@@ -1,9 +1,11 @@
 """All that says how a table is read. `proposal` makes it, and `layouts` reads by it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple, TypeAlias
+
+from maintlab.records.options import Reading
 
 
 class Layout(NamedTuple):
@@ -91,7 +93,8 @@ class Declaration:
 
     `other_modes` are the values that are failures too, but not of the kind that is fitted. The
     column `label` names the units in service, and `unfilled` is an event column with nothing in it.
-    The last three fields are the user's own options.
+    Of what the user has `said`, only `as_of`, `repair` and `merge` are still needed. The `notes`
+    tell what is left unread, and the `warnings` are the doubts that did not stop the proposal.
     """
 
     layout: str
@@ -100,14 +103,9 @@ class Declaration:
     other_modes: tuple[str, ...] = ()
     label: str | None = None
     unfilled: str | None = None
-    as_of: str | None = None
-    repair: str | None = None
-    merge: float | None = None
-
-    @property
-    def event(self) -> str | None:
-        """The column that says what happened, in either sense."""
-        return self.columns.get("event") or self.columns.get("censored")
+    said: Reading = field(default_factory=Reading)
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
 
     def named(self, *roles: str) -> list[str]:
         """The columns of those of these roles that are played."""

@@ -101,7 +101,7 @@ def _without_repeats(cells: Cells, events: Events, within: float) -> Events:
         repeats[i] = failures.time[i] <= failures.ready[last_kept] + within
     if not repeats.any():
         return events
-    merge = cells.declared.merge
+    merge = cells.said.merge
     when = f"within {merge:g} of" if merge else "with the same unit and time as"
     cells.notes.append(
         f"{count(int(repeats.sum()), 'row')} {when} another failure, "
@@ -139,7 +139,7 @@ def read_history(cells: Cells) -> Lives:
     Under minimal repair a failure leaves the age as it was, so the unit enters its next record
     late. The likelihood is then that of a Poisson process whose intensity is the hazard.
     """
-    repair, merge = cells.declared.repair or "renews", cells.declared.merge
+    repair, merge = cells.said.repair or "renews", cells.said.merge
     rows, names = _events(cells)
     is_in_time = cells.cut_off(rows.time)
     use = "skipped" if "date" in cells.names else "used only to show how long a unit was watched"

@@ -1,5 +1,6 @@
 """Reading a table by its declaration. Nothing here guesses what a column or a value means."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -55,11 +56,11 @@ def _dates(cells: Cells) -> Lives:
     installed, removed = cells.days("installed"), cells.days("removed", may_be_empty=True)
     is_open = np.isnan(removed)
     failed = cells.meanings(may_be_empty=is_open) == Meaning.FAILED
-    if cells.declared.event:
+    if cells.event:
         cells.refuse(failed & is_open, f"it is a failure, but {cells.names['removed']} is empty")
     cells.refuse(removed < installed, "it was removed before it was installed")
     is_known, is_later = cells.cut_off(installed), cells.are_later(removed)
-    cells.note(is_known & is_later, f"Removed after {cells.declared.as_of}, so still in service")
+    cells.note(is_known & is_later, f"Removed after {cells.said.as_of}, so still in service")
     running = is_open | is_later
     ages = np.where(running, np.maximum(cells.as_of, installed), removed) - installed
     units = cells.numbers("count", 1.0) * is_known
@@ -72,7 +73,7 @@ def _intervals(cells: Cells) -> Lives:
     cells.refuse(np.isnan(lower) & is_open, "both ages are empty; fill one in, or delete the row")
     cells.refuse((lower > upper) & ~is_open, "{lower} is above {upper}".format(**cells.names))
     failed, running, latest = ~is_open, is_open, np.where(is_open, lower, upper)
-    if cells.declared.event:
+    if cells.event:
         meanings, name = cells.meanings(), cells.names["upper"]
         failed, running = np.isin(meanings, FAILURES), meanings == Meaning.RUNNING
         is_left = meanings == Meaning.LEFT
@@ -147,28 +148,35 @@ def _in_words(cells: Cells, lives: Lives) -> str:
         words += f" A failure's repair leaves the unit {after}."
         words += " Each unit is new at time 0." if "time" in cells.names else ""
     if lives.time_unit:
-        as_of = f", up to {declared.as_of}" if declared.as_of else ""
+        as_of = f", up to {cells.said.as_of}" if cells.said.as_of else ""
         words += f" Times are in {lives.time_unit}{as_of}."
     return words
 
 
-def read(table: Table, declared: Declaration) -> Lives | Inspections:
-    """The records in `table`, which may be one group's part of the table that was declared."""
-    cells, dated = Cells(table, declared), declared.named(*DATES)
-    if declared.layout == "log":
-        return read_log(cells)
+def _read_lives(cells: Cells) -> Lives:
+    table, declared, dated = cells.table, cells.declared, cells.declared.named(*DATES)
     lives = replace(_READERS[declared.layout](cells), time_unit=_time_unit(cells))
     if dated and is_serial(first := table.columns[dated[0]][0]):
         cells.notes.append(
             f"Dates are a spreadsheet's day numbers: {first} is {date_text(float(first))}."
         )
+    cells.warnings[:0] = table.date_warnings(dated)
     return replace(
         lives,
         layout=declared.layout,
         reading=_in_words(cells, lives),
-        columns=dict(declared.columns),
         headers=tuple(table.headers[name] for name in declared.named(*AGES)),
-        as_of=date_text(cells.as_of + cells.zone + 1e-9) if declared.as_of else None,
-        notes=tuple(cells.notes),
-        warnings=(*table.date_warnings(dated), *cells.warnings),
+        as_of=date_text(cells.as_of + cells.zone + 1e-9) if cells.said.as_of else None,
+    )
+
+
+def read(table: Table, declared: Declaration, notes: Sequence[str]) -> Lives | Inspections:
+    """The records in `table`, which may be a part of a larger one. `notes` say which part."""
+    cells = Cells(table, declared)
+    found = read_log(cells) if declared.layout == "log" else _read_lives(cells)
+    return replace(
+        found,
+        columns=dict(declared.columns),
+        notes=(*table.notes, *notes, *cells.notes, *declared.notes),
+        warnings=(*declared.warnings, *cells.warnings),
     )

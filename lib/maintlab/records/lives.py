@@ -111,26 +111,34 @@ class Records:
         return type(self)(*(getattr(self, each.name)[keep] for each in fields(self)))
 
 
-@dataclass(frozen=True, eq=False)
-class Lives:
-    """The `records` of a table, and how they were read.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class HowRead:
+    """What is told of any table that was read, beside its content.
 
     `time_unit` is that of dates or durations. `headers` are those of the columns of ages, in full.
+    Each of `warnings` is a doubt about the reading, and names the option that settles it.
+    """
+
+    columns: dict[str, str] = field(default_factory=dict)
+    time_unit: str | None = None
+    headers: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Lives(HowRead):
+    """The `records` of a table, and its `reading` in words.
+
     `as_of` is the ISO date on which the records end. `other_modes` counts, by its value in the
-    event column, each kind of failure that `failed` left out. Each of `warnings` is a doubt about
-    the reading, and names the option that settles it.
+    event column, each kind of failure that `failed` left out.
     """
 
     records: Records
     in_service: InService = NO_UNITS
     layout: str = "lives"
     reading: str = ""
-    columns: dict[str, str] = field(default_factory=dict)
-    time_unit: str | None = None
     repair: str | None = None
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-    headers: tuple[str, ...] = ()
     as_of: str | None = None
     other_modes: dict[str, int] = field(default_factory=dict)
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maintlab.numerics import FloatArray, floats
+from maintlab.records.lives import HowRead
 from maintlab.validation import InputError
 
 MAX_INSPECTIONS = 5000
@@ -69,12 +70,7 @@ class Log:
 
 
 @dataclass(frozen=True, eq=False)
-class Inspections:
-    """The `log` in a table, and how it was read. The other fields are as those of `Lives`."""
+class Inspections(HowRead):
+    """The `log` in a table."""
 
     log: Log
-    time_unit: str | None
-    notes: tuple[str, ...]
-    columns: dict[str, str]
-    warnings: tuple[str, ...] = ()
-    headers: tuple[str, ...] = ()

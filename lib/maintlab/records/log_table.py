@@ -54,7 +54,7 @@ def read_log(cells: Cells) -> Inspections:
     new, checks = bool(starts.any()), order[inspected[order]]
     start = times[starts].min() if new else times[checks[0]]
     end = times[ends if ends.any() else ~cells.are_later(times)].max()
-    end = max(end, cells.as_of) if cells.declared.as_of and not ends.any() else end
+    end = max(end, cells.as_of) if cells.said.as_of and not ends.any() else end
     repeated = np.isin(np.arange(len(times)), checks[1:][np.diff(times[checks]) == 0])
     for bad, problem in (
         (
@@ -82,5 +82,4 @@ def read_log(cells: Cells) -> Inspections:
         )
     log = Log.build(start, new, times[checks], found[checks], failures, end)
     headers = tuple(cells.table.headers[name] for name in cells.declared.named("time") if not unit)
-    notes, warnings = tuple(cells.notes), tuple(cells.warnings)
-    return Inspections(log, unit, notes, dict(cells.names), warnings, headers)
+    return Inspections(log, time_unit=unit, headers=headers)

@@ -1,7 +1,6 @@
 """From a table and what its user says of it to its records; or else to the next question."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -112,19 +111,13 @@ class Interpreter:
 
     def _groups(self, reading: Reading) -> Groups:
         table, left_out, columns = self._selection(reading)
-        proposal, first = propose(table, columns, reading, self._may_lack_failures), [*left_out]
-
-        def records_in(part: Table) -> Lives | Inspections:
-            found = read(part, proposal.declared)
-            notes = (*table.notes, *first, *found.notes, *proposal.notes)
-            return replace(found, notes=notes, warnings=(*proposal.warnings, *found.warnings))
-
+        declared, notes = propose(table, columns, reading, self._may_lack_failures), [*left_out]
         if not reading.by:
-            return {"": records_in(table)}
+            return {"": read(table, declared, notes)}
         groups: Groups = {}
-        for name, part in _split(table, proposal.declared, find(table, reading.by, "by"), first):
+        for name, part in _split(table, declared, find(table, reading.by, "by"), notes):
             try:
-                groups[name] = records_in(part)
+                groups[name] = read(part, declared, notes)
             except Ambiguous:
                 raise
             except Question as question:

@@ -9,7 +9,6 @@ would have fitted the table: then it warns, and names the option that settles th
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from maintlab.records.columns import Column, some
 from maintlab.records.declaration import Declaration
@@ -20,17 +19,9 @@ from maintlab.records.questions import Question
 from maintlab.tables.table import Table
 
 
-class Proposal(NamedTuple):
-    """A declaration, with notes on what it leaves unread, and the doubts that do not stop it."""
-
-    declared: Declaration
-    notes: list[str]
-    warnings: list[str]
-
-
 def propose(
     table: Table, columns: Sequence[Column], said: Reading, may_lack_failures: bool = False
-) -> Proposal:
+) -> Declaration:
     """The one declaration that fits a table and what was `said` of it. Raises a `Question`."""
     draft = Draft.of(table, columns, said)
     try:
@@ -47,17 +38,15 @@ def propose(
         raise
     faults.settle(draft)
     roles.warn_of_unread_columns(draft)
-    declared = Declaration(
+    unread = [c.name for c in draft.spare if c.kind != "empty" and c.name not in draft.filtered]
+    return Declaration(
         draft.layout,
         {role: column.name for role, column in draft.columns.items()},
         draft.meanings,
         values.other_modes(draft),
         roles.label(draft),
         draft.unfilled,
-        said.as_of,
-        said.repair,
-        said.merge,
+        said,
+        notes=[f"Columns not read: {some(unread, 20)}."] if unread else [],
+        warnings=draft.warnings,
     )
-    unread = [c.name for c in draft.spare if c.kind != "empty" and c.name not in draft.filtered]
-    notes = [f"Columns not read: {some(unread, 20)}."] if unread else []
-    return Proposal(declared, notes, draft.warnings)
