@@ -91,30 +91,22 @@ _PHRASES = {
     "last inspection": "lower",
     "in service date": "installed",
 }
+_NAMED_IN_A_TALLY = {
+    "tested": (_set("tested inspected examined checked trials"), _TALLY_FILLERS),
+    "failures": (_set("failures failed failing cracked"), _TALLY_FILLERS),
+}
 
 
 @lru_cache(10_000)
-def role_of(name: str) -> str | None:
-    """The role that a column's name suggests. Its cells must still agree."""
+def role_of(name: str, in_a_tally: bool = False) -> str | None:
+    """The role that a column's name suggests. In a tally, "failed" is not an event."""
     words = words_of(name)
     if role := _PHRASES.get(" ".join(words)):
         return role
-    for role, (own, fillers) in _NAMED.items():
+    for role, (own, fillers) in (_NAMED_IN_A_TALLY if in_a_tally else _NAMED).items():
         if own.intersection(words) and set(words) <= own | fillers:
             return role
     return None
-
-
-def _is_named(name: str, own: frozenset[str]) -> bool:
-    words = set(words_of(name))
-    return bool(words & own) and words <= own | _TALLY_FILLERS
-
-
-def tally_role(name: str) -> str | None:
-    """The role that a column's name suggests in a tally, where "failed" is not an event."""
-    if _is_named(name, _set("tested inspected examined checked trials")):
-        return "tested"
-    return "failures" if _is_named(name, _set("failures failed failing cracked")) else None
 
 
 # Words in the name of an event column that say what its 1, or its yes, means.

@@ -40,7 +40,11 @@ def _stated_layout(draft: Draft) -> str:
 
 def _take_tally(draft: Draft) -> bool:
     """Take two columns that are named as a tally's, and hold one."""
-    named = {known.tally_role(c.name): c for c in draft.of_kind("number") if c.is_whole}
+    named = {
+        known.role_of(column.name, in_a_tally=True): column
+        for column in draft.of_kind("number")
+        if column.is_whole
+    }
     if not named.keys() >= {"tested", "failures"} or named["failures"].filled.max() < 2:
         return False
     tested, failures = named["tested"].numbers, named["failures"].numbers
