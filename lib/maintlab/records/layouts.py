@@ -1,6 +1,6 @@
 """Reading a table by its declaration. Nothing here guesses what a column or a value means."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +20,23 @@ from maintlab.tables.table import Table
 from maintlab.validation import InputError
 
 _NO_END = (*known.MISSING, "inf", "+inf", "infinity", "∞")
+_SURVIVORS = {*Meaning} - {*FAILURES}
+# By layout, the titles under which the event column's values are listed.
+_TITLES: dict[str, dict[str, Collection[Meaning]]] = {
+    "lives": {
+        "Failure": [Meaning.FAILED],
+        "Failure before that age": [Meaning.LEFT],
+        "Survivor": _SURVIVORS,
+    },
+    "dates": {"Failure": FAILURES, "Survivor": _SURVIVORS},
+    "intervals": {"Failure": FAILURES, "Survivor": _SURVIVORS},
+    "history": {
+        "Failure": FAILURES,
+        "New life": [Meaning.REPLACED],
+        "End": [Meaning.ENDED],
+        "Watched from": [Meaning.RESUMED],
+    },
+}
 
 
 def _with_a_row_each(
@@ -120,20 +137,10 @@ def _meanings_in_words(cells: Cells) -> str:
         what = {"lives": "row", "history": "row", "dates": "removal"}.get(declared.layout)
         why = f"“{declared.unfilled}” is empty" if declared.unfilled else "There is no event column"
         return f" {why}, so every {what} counts as a failure." if what else ""
-    titles = {Meaning.FAILED: "Failure", Meaning.INTERVAL: "Failure", Meaning.LEFT: "Failure"}
-    if declared.layout == "history":
-        titles |= {
-            Meaning.REPLACED: "New life",
-            Meaning.ENDED: "End",
-            Meaning.RESUMED: "Watched from",
-        }
-    else:
-        titles |= {meaning: "Survivor" for meaning in Meaning if meaning not in FAILURES}
-        titles |= {Meaning.LEFT: "Failure before that age"} if declared.layout == "lives" else {}
-    values: dict[str, list[str]] = {title: [] for title in titles.values()}
-    for value, typed in cells.event.values.items():
-        if (meaning := declared.meanings.get(value)) in titles:
-            values[titles[meaning]].append(typed)
+    values = {
+        title: [typed for v, typed in cells.event.values.items() if declared.meanings.get(v) in own]
+        for title, own in _TITLES[declared.layout].items()
+    }
     return "".join(f" {title}: {some(typed, 8)}." for title, typed in values.items() if typed)
 
 
