@@ -15,7 +15,7 @@ from maintlab.tables.table import Table
 from maintlab.text import count
 from maintlab.validation import InputError
 
-UNSAID = -1  # the meaning of an empty cell that was given none
+UNSAID = -1  # the meaning of an empty cell that was given none, as it may be beside two dates
 
 
 class Cells:
@@ -93,14 +93,11 @@ class Cells:
         self.note(later, f"Left out, as they are after {self.said.as_of}")
         return ~later
 
-    def meanings(self, may_be_empty: Mask | bool = False) -> IntArray:
+    def meanings(self) -> IntArray:
         """Each row's `Meaning`. With no event column, every row is a failure."""
         if not self.event:
             return np.full(len(self.table.rows), Meaning.FAILED)
-        meanings = self.event.spread(self.declared.meanings, UNSAID)
-        unsaid = (meanings == UNSAID) & ~np.asarray(may_be_empty)
-        self.refuse(unsaid, f"{self.event.name} is empty; say whether the unit failed")
-        return meanings
+        return self.event.spread(self.declared.meanings, UNSAID)
 
     def other_modes(self, units: FloatArray | Mask) -> dict[str, int]:
         """How many of these `units`, so many to a row, failed in each mode that is not fitted."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from maintlab.numerics import FloatArray
 from maintlab.records import vocabulary as known
-from maintlab.records.cells import Cells
+from maintlab.records.cells import UNSAID, Cells
 from maintlab.records.columns import Mask, some
 from maintlab.records.declaration import AGES, DATES, FAILURES, LAYOUTS, Declaration, Meaning
 from maintlab.records.history import read_history
@@ -71,9 +71,13 @@ def _lives(cells: Cells) -> Lives:
 
 def _dates(cells: Cells) -> Lives:
     installed, removed = cells.days("installed"), cells.days("removed", may_be_empty=True)
-    is_open = np.isnan(removed)
-    failed = cells.meanings(may_be_empty=is_open) == Meaning.FAILED
+    is_open, meanings = np.isnan(removed), cells.meanings()
+    failed = meanings == Meaning.FAILED
     if cells.event:
+        cells.refuse(
+            (meanings == UNSAID) & ~is_open,
+            f"{cells.event.name} is empty; say whether the unit failed",
+        )
         cells.refuse(failed & is_open, f"it is a failure, but {cells.names['removed']} is empty")
     cells.refuse(removed < installed, "it was removed before it was installed")
     is_known, is_later = cells.cut_off(installed), cells.are_later(removed)

@@ -56,32 +56,25 @@ def _one_means_failed(column: Column, role: str | None) -> bool | None:
     return True if column.says(known.ONE_IS_FAILED) or is_customary else None
 
 
-def _evident(draft: Draft, column: Column) -> Meanings | None:
-    """The meaning of every filled cell, if no doubt is left."""
-    values = [value for value in column.few_values if value]
+def _evident(draft: Draft, column: Column) -> Meanings:
+    """The meaning of every filled cell; or nothing, if any doubt is left."""
+    values = column.few_values.keys() - {""}
     role = next((role for role, own in draft.columns.items() if own is column), None)
     sense = _one_means_failed(column, role if role in draft.said.columns else None)
-    if values == ["f"] and sense and not column.is_called("event"):
-        return None  # every unit failed, or none did
+    if values == {"f"} and sense and not column.is_called("event"):
+        return {}  # every unit failed, or none did
     words = _meaning((known.FAILED, Meaning.FAILED), (known.RUNNING, Meaning.OTHER))
-    if "t" in values:  # beside T, an F is "false"
-        del words["f"]
     if sense is not None:
-        yes, no = known.YES, known.NO | ({"f"} if "t" in values else set())
+        yes, no = known.YES, known.NO | ({"f"} if "t" in values else set())  # F is then "false"
         words |= _meaning(
             (yes if sense else no, Meaning.FAILED), (no if sense else yes, Meaning.OTHER)
         )
-    if draft.layout == "history":
-        words = words if set(values) <= set(words) else _IN_A_HISTORY
-    elif role or column.says(known.STATES) or not set(values) <= {"left", "right"}:
-        words |= _TEXTBOOK if draft.layout != "dates" else {}  # and not the side of a vehicle
-    meanings = {value: words[value] for value in values if value in words}
-    has_failures = draft.layout != "history" or Meaning.FAILED in meanings.values()
-    return (
-        meanings
-        if 0 < len(meanings) == len(values) and (has_failures or words is not _IN_A_HISTORY)
-        else None
-    )
+    is_a_side = values <= {"left", "right"} and not (role or column.says(known.STATES))
+    if draft.layout == "history" and not values <= words.keys():
+        words = _IN_A_HISTORY if values & known.FAILED else {}
+    elif draft.layout not in ("history", "dates") and not is_a_side:
+        words |= _TEXTBOOK
+    return {value: words[value] for value in values} if values <= words.keys() else {}
 
 
 def evident_columns(draft: Draft) -> dict[Column, Meanings]:
@@ -226,7 +219,7 @@ def _meanings(draft: Draft, column: Column, may_lack_failures: bool) -> Meanings
         meanings |= {v: textbook[v] for v in meanings if textbook.get(v) in FAILURES[1:]}
         is_whole = True
     else:
-        meanings = _evident(draft, column) or {}
+        meanings = _evident(draft, column)
         is_whole = (
             bool(meanings) and not stated and ("" not in column.values or draft.layout == "dates")
         )
