@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, TypeAlias
 
@@ -94,8 +94,8 @@ class Reading:
 
     def given(self) -> dict[str, Any]:
         """The fields that are set, with lists in place of tuples."""
-        values = {each.name: getattr(self, each.name) for each in fields(self)}
-        return dict(json.loads(json.dumps({k: x for k, x in values.items() if x or x == 0})))
+        given = {key: value for key, value in vars(self).items() if value or value == 0}
+        return dict(json.loads(json.dumps(given)))
 
     def plus(self, more: "Reading") -> "Reading":
         """With `more` said too. A column that `more` gives a role leaves any other."""

@@ -38,8 +38,8 @@ def read_records(source: Any, options: TableOptions, reading: Reading | None = N
     return read_table(source, Layout(is_known, sure=("time", "date", *named)), options)
 
 
-def _selected(table: Table, reading: Reading) -> tuple[Table, list[str]]:
-    """The rows that `only` and `skip` keep, and notes that count the others."""
+def _selected(table: Table, reading: Reading) -> tuple[Table, list[Column], list[str]]:
+    """The rows that `only` and `skip` keep, their columns, and notes that count the others."""
     keep, notes = np.ones(len(table.rows), dtype=bool), []
     for key in FILTERS:
         for name, typed in getattr(reading, key).items():
@@ -63,7 +63,8 @@ def _selected(table: Table, reading: Reading) -> tuple[Table, list[str]]:
             )
     if not keep.any():
         raise InputError(f"no row is left. {' '.join(notes)}".rstrip("."))
-    return table if keep.all() else table.part(np.flatnonzero(keep), table.columns), notes
+    kept = table if keep.all() else table.part(np.flatnonzero(keep), table.columns)
+    return kept, [Column(*each, table.options.dates) for each in kept.columns.items()], notes
 
 
 def _split(
@@ -99,18 +100,13 @@ class Interpreter:
         self, table: Table, spell: Callable[[Reading], str], may_lack_failures: bool = False
     ) -> None:
         self._table, self._spell, self._may_lack_failures = table, spell, may_lack_failures
-        self._selections: dict[str, tuple[Table, list[str], list[Column]]] = {}
-
-    def _selection(self, reading: Reading) -> tuple[Table, list[str], list[Column]]:
-        """The rows that are kept, notes on the others, and columns that remember what they hold."""
-        if (key := repr((reading.only, reading.skip))) not in self._selections:
-            table, notes = _selected(self._table, reading)
-            columns = [Column(*each, table.options.dates) for each in table.columns.items()]
-            self._selections[key] = table, notes, columns
-        return self._selections[key]
+        # Columns remember what they hold, which serves every answer that keeps the same rows.
+        self._selections: dict[str, tuple[Table, list[Column], list[str]]] = {}
 
     def _groups(self, reading: Reading) -> Groups:
-        table, left_out, columns = self._selection(reading)
+        if (key := repr((reading.only, reading.skip))) not in self._selections:
+            self._selections[key] = _selected(self._table, reading)
+        table, columns, left_out = self._selections[key]
         declared, notes = propose(table, columns, reading, self._may_lack_failures), [*left_out]
         if not reading.by:
             return {"": read(table, declared, notes)}
