@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from maintlab import InputError
 from maintlab.cases.loader import Loader
 from maintlab.cases.sweep import Sweep
 from tests.helpers import EXAMPLES, PART, load
@@ -44,3 +45,9 @@ def test_a_groups_row_may_name_a_table_of_its_own(tmp_path):
     (own := tmp_path / "a.csv").write_text("name,age\nMine,4\n", encoding="utf-8")
     found = entries([5], pd.DataFrame({"name": ["A"], "in_service": [str(own)]}))
     assert found["A"].case.in_service.names == ["Mine"] and found["B"].error
+
+
+def test_a_group_without_records_is_refused_beside_a_register_too():
+    life = PART["life"] | {"by": "Model", "group": "A"}
+    with pytest.raises(InputError, match=r"life\.by: says how to read records, so it needs fit"):
+        load(PART | {"life": life, "in_service": register("A", "B")})

@@ -137,7 +137,7 @@ def named_units(keys: Mapping[str, Any], fit: "LifetimeFit | None", sources: Sou
         return None
     if given is not None and not _means_records(given, life, sources):
         if isinstance(given, str | os.PathLike | Given):
-            return _tabled_units(given, life if isinstance(life, Mapping) else {}, sources)
+            return _tabled_units(given, keys["life"] if fit else {}, sources)
         _refuse_shared(given, sources, f"a list has no {value_at(life, ('by',))}")
         return given
     if fit is None:
