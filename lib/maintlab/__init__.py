@@ -18,11 +18,11 @@ from maintlab.validation import InputError
 if TYPE_CHECKING:  # for editors; a program loads each of these when it first asks for it
     from maintlab.decisions.grouping import GroupingResult
     from maintlab.decisions.inspection import InspectionResult
+    from maintlab.decisions.outcomes import sweep
     from maintlab.decisions.redundancy import RedundancyResult
     from maintlab.decisions.replacement import ReplacementResult
     from maintlab.decisions.result import Result
     from maintlab.decisions.schedule import ScheduleResult
-    from maintlab.decisions.sweeps import sweep
     from maintlab.fitting.inspection import InspectionFit
     from maintlab.fitting.lifetime import LifetimeFit
     from maintlab.reports.sections import Report

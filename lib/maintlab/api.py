@@ -24,7 +24,7 @@ Values: TypeAlias = str | float | Iterable[str | float]
 Filter: TypeAlias = Mapping[str, Values | None]
 
 _HOMES = {
-    "sweep": "decisions.sweeps",
+    "sweep": "decisions.outcomes",
     "Report": "reports.sections",
     "Result": "decisions.result",
     "LifetimeFit": "fitting.lifetime",
