@@ -1,4 +1,4 @@
-"""A figure as a file."""
+"""A figure as a file, and the words beside one."""
 
 import io
 
@@ -7,6 +7,8 @@ from matplotlib import rc_context
 
 from maintlab.figures import subplots
 from maintlab.figures.output import render
+from maintlab.reports.sensitivity import show_sensitivity
+from tests.helpers import PART, load
 
 
 def drawn():
@@ -25,3 +27,11 @@ def test_a_png_is_what_savefig_writes_and_leaves_the_figure_as_it_was(settings):
         drawn().savefig(saved, format="png", dpi=130, metadata={"Software": None})
         assert render(figure) == saved.getvalue()
         assert (figure.canvas, figure.dpi) == before
+
+
+def test_a_change_in_the_last_digit_is_no_rise(capsys):
+    def measure(case):
+        return {4.5: 0.1 + 0.2, 5.5: 0.4}.get(case.part.failure_cost, 0.3)
+
+    show_sensitivity(load(PART), measure, "Cost")
+    assert "stays at 0.3. If that is 10% higher, the cost rises to 0.4." in capsys.readouterr().out

@@ -79,7 +79,9 @@ def show_sensitivity(case: Kind, measure: Callable[[Kind], float], label: str) -
     unit = unit if unit[:1] in "%" else f" {unit}"
     words = f"The {noun}, now {in_figures(base, digits)}{unit}, depends most on the {first}."
     for way, value in moves:
-        verb = "rises to" if value > base else "falls to" if value < base else "stays at"
+        verb = "rises to" if value > base else "falls to"
+        if abs(value - base) <= 1e-12 * abs(base):  # the same sum, in another order
+            verb = "stays at"
         words += f" If that is 10% {way}, the {noun} {verb} {in_figures(value, digits)}{unit}."
     show_text(words)
     figure, ax = subplots(height=1.2 + 0.42 * len(effects))
