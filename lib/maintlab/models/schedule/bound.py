@@ -10,9 +10,9 @@ by itself is ruled out. Several sets of prices are worked at once, and the highe
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import reduce
-from typing import Self, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,37 +32,23 @@ _LEAST_PRICE = 1e-20  # not zero, so that an infinite risk stays infinite
 _SAFETY = 1e-4
 
 
-@dataclass(frozen=True, eq=False)
-class _Slots:
-    """Periods taken together, so that a subsystem with many members has few enough states."""
+def _shared_out(system: System, grid: Grid, cells: float) -> Iterator[tuple[int, IntArray]]:
+    """For each subsystem, each period's slot. They count from 1, since 0 is for no renewal yet.
 
-    of_period: IntArray  # from 1, since slot 0 stands for no renewal yet
-    times: FloatArray  # the last work in each
-
-    @classmethod
-    def within(cls, grid: Grid, members: int, cells: float) -> Self | None:
-        """The finest slots for which the table has no more than `cells`, if there are any."""
-        periods = np.arange(len(grid))
-        for count in range(len(grid), 0, -1):
-            slots = periods * count // len(grid) + 1
-            if members <= _MOST_MEMBERS and ((slots + 1.0) ** members).sum() <= cells:
-                lasts = np.searchsorted(slots, np.arange(1, count + 1), side="right") - 1
-                return cls(slots, grid.work[lasts].clip(0))
-        return None
-
-
-def _shared_out(system: System, grid: Grid, cells: float) -> Iterator[tuple[int, _Slots]]:
-    """Slots for each subsystem. What the smaller ones leave of `cells` goes to the larger.
-
-    A subsystem that gets none adds nothing to the bound, which is still true.
+    Periods share slots, so that a subsystem with many members has few enough states. What the
+    smaller ones leave of `cells` goes to the larger. A subsystem that gets no slots adds nothing
+    to the bound, which is still true.
     """
     sizes = np.bincount(system.subsystem_of)
-    for size in np.unique(sizes).tolist():
+    for size in np.unique(sizes[sizes <= _MOST_MEMBERS]).tolist():
         share = min(cells / (sizes >= size).sum(), _MOST_CELLS)
-        if slots := _Slots.within(grid, size, share):
-            alike = np.flatnonzero(sizes == size).tolist()
-            cells -= len(alike) * ((slots.of_period + 1.0) ** size).sum()
-            yield from ((subsystem, slots) for subsystem in alike)
+        alike = np.flatnonzero(sizes == size).tolist()
+        for count in range(len(grid), 0, -1):  # the finest slots that fit
+            slots = np.arange(len(grid)) * count // len(grid) + 1
+            if (needed := ((slots + 1.0) ** size).sum()) <= share:
+                cells -= len(alike) * needed
+                yield from ((subsystem, slots) for subsystem in alike)
+                break
 
 
 class Bound:
@@ -94,7 +80,7 @@ class Bound:
         total, used = np.zeros(len(prices)), 1
         for done, (subsystem, slots) in enumerate(shares):
             progress("Bounding the cost", done / len(shares))
-            members, periods = subsystems[subsystem], slots.of_period[:, None]
+            members, periods = subsystems[subsystem], slots[:, None]
             self._slots[:-1, members] = periods
             self._strides[:, members] = (periods + 1) ** np.arange(len(members))[::-1]
             for period, table in self._tables(members, slots, prices.astype(np.float32)):
@@ -105,7 +91,7 @@ class Bound:
         self.at_start = max(float(self._in_money(total[:, None], np.array([0]))[0]), 0.0)
 
     def _tables(
-        self, members: IntArray, slots: _Slots, prices: _Values
+        self, members: IntArray, slots: IntArray, prices: _Values
     ) -> Iterator[tuple[int, _Values]]:
         """From the last period back: a subsystem's least cost and priced risk from then on.
 
@@ -113,13 +99,14 @@ class Bound:
         """
         system, grid, count = self.system, self.grid, len(members)
         own = replace(system, components=tuple(system.components[m] for m in members), stops=None)
-        renewed = np.vstack([own.start, np.repeat(slots.times[:, None], count, axis=1)])
+        times = grid.work[np.diff(slots, append=0) != 0].clip(0)  # the last work in each slot
+        renewed = np.vstack([own.start, np.repeat(times[:, None], count, axis=1)])
         failed = own.failed_at(grid.check[:, None], renewed).astype(np.float32).transpose(0, 2, 1)
         costs = (own.costs / self._unit).tolist()
         most_failed = (1 - system.min_reliability) * (1 + _SAFETY)
         value = np.zeros((len(prices), *(len(renewed),) * count), np.float32)
         for period in reversed(range(len(grid))):
-            reached = slice(slots.of_period[period] + 1)
+            reached = slice(slots[period] + 1)
             down = reduce(np.multiply.outer, failed[period, :, reached])
             risk = down / (1 - down / 2)  # just under −log(1 − F), for a tenth of the time
             risk[down > most_failed] = np.inf
