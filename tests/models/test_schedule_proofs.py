@@ -11,10 +11,9 @@ import pytest
 from maintlab import InputError, Weibull, solve
 from maintlab.models import schedule
 from maintlab.models.schedule import Component, System, periodic_search, rule
-from maintlab.models.schedule.beam import Beam
+from maintlab.models.schedule.beam import Beam, unbeaten
 from maintlab.models.schedule.bound import Bound
 from maintlab.models.schedule.boxes import BranchAndPrune
-from maintlab.models.schedule.dominance import unbeaten
 from maintlab.models.schedule.grid import Grid, checkpoints
 from maintlab.models.schedule.pool import Pool
 from maintlab.models.schedule.prices import find_prices

@@ -1,11 +1,11 @@
 """Renewals that keep a series-parallel system above a reliability floor (Wang & Lin)."""
 
 from maintlab.models.schedule.annealing import evolve_periods, search_periods
-from maintlab.models.schedule.importance import importance
 from maintlab.models.schedule.periodic import periodic_plan
 from maintlab.models.schedule.periodic_search import best_periodic
 from maintlab.models.schedule.rule import (
     Decision,
+    importance,
     overhauls,
     paper_rule,
     rule_decisions,

@@ -1,11 +1,11 @@
-"""Two searches for good periods that prove nothing: simulated annealing, and evolution."""
+"""Searches for good periods that prove nothing: simulated annealing, and evolution."""
 
 from typing import Any
 
 import numpy as np
 import scipy
 
-from maintlab.models.schedule.periodic import PeriodTable, check_step
+from maintlab.models.schedule.periodic import PeriodTable, check_step, renewals_before
 from maintlab.models.schedule.system import Schedule, System, risk_of
 from maintlab.numerics import FloatArray, IntArray, floats
 
@@ -21,6 +21,12 @@ _TEMPERATURES = 0.3, 0.028
 _FIRST_FINES = 1, 10
 _FINE_GROWTH = 10
 _PROHIBITIVE = 1e9  # multiplies the last sweep's fines, so that it repairs what it can
+
+# For polishing real periods.
+_PLANS_PER_PERIOD = 15  # in the population; scipy's default
+_MOST_GENERATIONS = 150  # a dozen periods have settled by then
+_POLISH_CELLS = 4e7  # of F, over all generations: about a second
+_ENOUGH = 0.998  # of the budget; the rest is room to round the periods to a few digits
 
 
 def _excess_by_period(failed: FloatArray, partners: FloatArray, allowed: FloatArray) -> FloatArray:
@@ -76,6 +82,44 @@ def anneal(table: PeriodTable, seed: int, leniency: float = 0) -> tuple[IntArray
                 best, best_cost = choice[totals.argmin()].copy(), totals.min()
         visited += zip(risk.max(axis=1), choice.copy(), strict=True)
     return best, np.array([choice for _, choice in sorted(visited, key=lambda each: each[0])])
+
+
+def polished_periods(system: System, renewals: IntArray, seed: int) -> dict[str, float]:
+    """The safest periods found that renew each component so many times. They may not be enough.
+
+    How often each is renewed fixes the cost, and leaves each period free within a range.
+    Differential evolution moves the periods within those ranges to lower the peak of the risk. The
+    peak has a kink wherever two renewals change places, so a gradient would not get far.
+    """
+    mission, is_renewed = system.mission, renewals > 0
+    part = np.repeat(np.arange(len(renewals)), renewals)
+    ordinal = np.concatenate([np.arange(1, count + 1) for count in renewals])
+
+    def peak_risk(population: FloatArray) -> FloatArray:
+        periods = np.full((population.shape[1], 1, len(renewals)), float(mission))
+        periods[:, 0, is_renewed] = population.T
+        times = np.column_stack([periods[:, 0, part] * ordinal, np.full(len(periods), mission)])
+        last = renewals_before(times[..., None], periods) * periods
+        risks = system.risk_at(times, np.where(last > 0, last, system.start))
+        return np.asarray(risks.max(axis=1) / system.budget)
+
+    cells = _PLANS_PER_PERIOD * is_renewed.sum() * len(part) * len(renewals)
+    evolve: Any = scipy.optimize.differential_evolution  # its stubs lack vectorised functions
+    found = evolve(
+        peak_risk,
+        [(mission / (count + 1), mission / count) for count in renewals[is_renewed]],
+        strategy="randtobest1bin",  # keeps several orders of the renewals alive, and still settles
+        mutation=(0.4, 0.8),
+        popsize=_PLANS_PER_PERIOD,
+        maxiter=min(int(_POLISH_CELLS / cells), _MOST_GENERATIONS),
+        tol=1 - _ENOUGH,
+        callback=lambda intermediate_result: intermediate_result.fun < _ENOUGH,
+        vectorized=True,
+        updating="deferred",
+        polish=False,
+        rng=seed,
+    )
+    return dict(zip(np.array(system.names)[is_renewed].tolist(), found.x.tolist(), strict=True))
 
 
 def search_periods(system: System, step: float = 1, seed: int = 0) -> Schedule:

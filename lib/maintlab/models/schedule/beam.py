@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maintlab.models.schedule.bound import Bound
-from maintlab.models.schedule.dominance import unbeaten
 from maintlab.models.schedule.system import Schedule, System, as_late_as_possible
 from maintlab.numerics import FloatArray, IntArray, Progress
 
@@ -23,6 +22,8 @@ _Plans: TypeAlias = NDArray[np.void]
 _CHEAPER = 1 - 1e-12  # of the best cost: below it by more than the rounding in a sum
 _SHORTLIST = 3  # widths of plans get a closer look; about two in three then fail it
 _LEVELS_PER_RENEWAL = 4  # at most, at the average cost; each level has its overhead
+_BLOCK = 2048  # plans that are compared with each other; the work for each grows with this
+_WORD = 64
 _WINNERS = 20  # replayed at a level; the first fails only if it grazes the floor
 _SAMPLED = 20  # of the plans that will be kept are in a sample, enough to place a quantile
 _OVERSHOOT = 1.5  # widths of plans pass the test that the sample sets, since it can be off
@@ -42,6 +43,35 @@ def _distinct(plans: _Plans) -> _Plans:
     states = plans["renewed"][order]
     _, first = np.unique(states.view(f"V{states[0].nbytes}"), return_index=True)
     return plans.take(order[np.sort(first)])
+
+
+def _is_beaten(merits: FloatArray) -> NDArray[np.bool_]:
+    """Whether an earlier row is at least as great in every column.
+
+    A set of rows is a string of bits, so that 64 comparisons are one operation.
+    """
+    rows = np.arange(len(merits))
+    alone = np.zeros((len(rows), len(rows) // _WORD + 1), np.uint64)
+    alone[rows, rows // _WORD] = np.uint64(1) << (rows % _WORD).astype(np.uint64)
+    rivals = np.bitwise_or.accumulate(alone) ^ alone
+    for column in merits.T:
+        order = np.argsort(-column, kind="stable")  # among equals, earlier rows stay earlier
+        rivals[order] &= np.bitwise_or.accumulate(alone[order])
+    return np.asarray(rivals.any(axis=1))
+
+
+def unbeaten(system: System, costs: FloatArray, renewed: FloatArray) -> IntArray:
+    """The rows of the plans that no other beats: one no dearer, that has renewed all as late.
+
+    Of many plans, only those most alike are compared.
+    """
+    is_renewed = renewed > system.start
+    # A part that is known to work may be safer than a new one, so there a renewal is no sure gain.
+    merits = np.hstack([renewed, -1.0 * is_renewed[:, system.survived > 0]])
+    rank = np.lexsort((-renewed.sum(axis=1), costs))  # a plan comes after any that beats it
+    alike = np.lexsort(is_renewed[rank].T)
+    blocks = [rank[np.sort(block)] for block in np.array_split(alike, len(rank) // _BLOCK + 1)]
+    return np.concatenate([block[~_is_beaten(merits[block])] for block in blocks])
 
 
 class Beam:

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from maintlab.models.schedule.annealing import anneal
+from maintlab.models.schedule.annealing import anneal, polished_periods
 from maintlab.models.schedule.boxes import BranchAndPrune
 from maintlab.models.schedule.periodic import (
     EXACT,
@@ -23,7 +23,6 @@ from maintlab.models.schedule.periodic import (
     multiples,
     periodic_plan,
 )
-from maintlab.models.schedule.polish import polished_periods
 from maintlab.models.schedule.rounding import printable_periods
 from maintlab.models.schedule.search import priced_bound
 from maintlab.models.schedule.system import MAX_ACTIONS, Schedule, System, checked
