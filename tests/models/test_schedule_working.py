@@ -6,12 +6,15 @@ import pytest
 
 from maintlab import InputError, solve
 from maintlab.models import schedule
+from maintlab.models.schedule.rule import overhaul_plan
 from maintlab.simulation.schedule import simulate
 from tests.helpers import STATION, load, weibull
 from tests.models.brute_force import cheapest_at_stops, cheapest_periods, lowest
 
 FAN = {"name": "fan", "subsystem": "a", "cost": 10, "age": 30}
 FAN["life"] = {"dist": "exponential", "mean": 240}
+PROVEN = FAN | {"life": weibull(0.4, 240), "age": 500, "working": True}
+VALVE = {"name": "valve", "subsystem": "b", "cost": 1, "life": weibull(3, 17)}
 METHODS = [
     {},
     {"stops": [0, 6]},
@@ -111,9 +114,20 @@ def test_bad_input(keys, words):
 @pytest.mark.parametrize("keys", [{"stops": 3}, {"method": "periodic", "step": 3}])
 def test_a_proven_part_is_kept_where_a_new_one_would_break_the_floor(keys):
     """It fails young or not at all: a new one has a chance of 16% of failing within 3."""
-    proven = FAN | {"life": weibull(0.4, 240), "age": 500, "working": True}
-    valve = {"name": "valve", "subsystem": "b", "cost": 1, "life": weibull(3, 17)}
-    result = solve(case(proven, valve, **keys))
+    result = solve(case(PROVEN, VALVE, **keys))
     system = result.case.system
     least = cheapest_at_stops(system) if "stops" in keys else cheapest_periods(system, 3)
     assert result.proven_optimal and result.total_cost == least == 1
+
+
+@pytest.mark.parametrize(
+    ("stops", "cost", "words"),
+    [(3, 1, "all but the parts that are safer than new"), (0.5, 9 * 11, "everything")],
+)
+def test_the_overhaul_baseline_holds_the_floor(stops, cost, words):
+    """The floor is first reached at 7.8. A new fan holds it for 0.86, so for one short gap."""
+    result = solve(case(PROVEN, VALVE, stops=stops))
+    system, plan = result.case.system, overhaul_plan(result.case.system)
+    assert result.overhaul_cost == plan.total_cost == cost and lowest(system, plan.actions) >= 0.9
+    assert result.saving == pytest.approx(1 - 1 / cost)
+    assert f"against renewing {words} whenever" in " ".join(str(result).split())

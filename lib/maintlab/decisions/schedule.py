@@ -17,7 +17,7 @@ from maintlab.models.schedule import Action, Schedule, System
 from maintlab.models.schedule.periodic import EXACT
 from maintlab.models.schedule.periodic_search import MOST_COMPONENTS_TO_PROVE
 from maintlab.models.schedule.rounding import printable
-from maintlab.models.schedule.rule import overhaul_plan
+from maintlab.models.schedule.rule import overhaul_cost, overhaul_plan
 from maintlab.models.schedule.system import MAX_ACTIONS, Stage, as_late_as_possible
 from maintlab.numerics import Interrupted, Progress
 from maintlab.summary import NOT_A_KEY, Part
@@ -132,11 +132,13 @@ class ScheduleResult(Result):
         if system.stops:
             used = len({action.time for action in self.actions})
             renewals += f" at {used:,} of the {count(len(system.stops), 'stop')}"
+        spares = self.overhaul_cost < len(schedule.overhauls(system)) * system.costs.sum()
+        everything = "all but the parts that are safer than new" if spares else "everything"
         return [
             f"Make {renewals}, for {money(case, self.total_cost)} "
             f"in all. Reliability then {holds}.",
-            f"This {change(case, self.saving)} against renewing everything whenever the floor is "
-            f"reached ({number(self.overhaul_cost, 5)}).{rule} {self._standing()}",
+            f"This {change(case, self.saving)} against renewing {everything} whenever the floor "
+            f"is reached ({number(self.overhaul_cost, 5)}).{rule} {self._standing()}",
             self._work_list(),
         ]
 
@@ -262,7 +264,7 @@ def _result(
     case: ScheduleCase, plan: Schedule, rule: Schedule | None, warnings: list[str]
 ) -> ScheduleResult:
     system = case.system
-    overhaul = len(schedule.overhauls(system)) * float(system.costs.sum())
+    overhaul = overhaul_cost(system)
     return ScheduleResult(
         **shared_fields(case),
         total_cost=float(plan.total_cost),

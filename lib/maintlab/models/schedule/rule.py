@@ -3,7 +3,7 @@
 Wang & Lin's two-stage rule renews the best buy in the weakest subsystem. An overhaul renews all.
 """
 
-from bisect import bisect_right
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from maintlab.models.schedule.system import MAX_ACTIONS, Action, Schedule, System, checked, evaluate
-from maintlab.numerics import FloatArray, Progress, floats, log_gauss, silent, tidy
+from maintlab.numerics import FloatArray, IntArray, Progress, floats, log_gauss, silent, tidy
 from maintlab.validation import InputError, check
 
 _PANELS, _NODES = 60, 6  # of the integral in eq. 5: far more digits than a ranking needs
@@ -240,6 +240,24 @@ def paper_rule(
     return checked(system, evaluate(system, actions))
 
 
+def _overhauls_at_stops(system: System, spares: bool = False) -> dict[float, IntArray]:
+    """The components to renew, at each stop from which the system would not last until the next.
+
+    All are renewed, unless that breaks the floor, as it can if a working part is safer than a new
+    one. Then every overhaul `spares` such parts.
+    """
+    renewed, work = system.start.copy(), {}
+    for stop, following in pairwise(map(float, [*(system.stops or ()), system.mission])):
+        if system.risk_at(following, renewed) > system.budget:
+            as_new = system.failed_at(following, np.full(len(renewed), stop))
+            is_safer = system.failed_at(following, renewed) < as_new
+            work[stop] = np.flatnonzero(~(is_safer & spares))
+            renewed[work[stop]] = stop
+            if not spares and system.risk_at(following, renewed) > system.budget:
+                return _overhauls_at_stops(system, spares=True)
+    return work
+
+
 def overhauls(system: System) -> list[float]:
     """When the simplest rule acts: renew everything whenever the floor is reached.
 
@@ -261,38 +279,27 @@ def overhauls(system: System) -> list[float]:
     >>> overhauls(System((pump,), 18, 0.9, stops=(3, 6, 9, 12, 15)))
     [6.0, 12.0]
     """
-    first = float(system.due(system.start, 0))
     if system.stops is not None:
-        times = [first]
-        while times[-1] < np.inf:
-            due = float(system.due(np.full(len(system.names), times[-1]), times[-1]))
-            # `check_stops` saw that the following stop is in reach, whatever the root's rounding.
-            following = bisect_right(system.stops, times[-1])
-            times.append(max(due, (*system.stops[following : following + 1], np.inf)[0]))
-        return times[:-1]
+        return list(_overhauls_at_stops(system))
+    first = min(float(system.due(system.start, 0)), system.mission)
     life = min(float(system.floor_reached(np.zeros(len(system.names)), 0)), system.mission)
-    return list(np.arange(min(first, system.mission), system.mission, life).tolist())
+    return list(np.arange(first, system.mission, life).tolist())
 
 
-def _renew_what_helps(system: System) -> Schedule:
-    """At every stop, renew each component that is then likelier to be up at the next."""
-    renewed, actions = system.start, list[Action]()
-    for stop, following in pairwise([*(system.stops or ()), system.mission]):
-        as_new = system.failed_at(following, np.full(len(renewed), stop))
-        helps = as_new <= system.failed_at(following, renewed)
-        renewed = np.where(helps, stop, renewed)
-        actions += [Action(stop, system.names[part]) for part in np.flatnonzero(helps)]
-    if (plan := evaluate(system, actions)).lowest_reliability < system.min_reliability:
-        raise InputError("stops: no plan was found that holds min_reliability; add more stops")
-    return plan
+def overhaul_cost(system: System) -> float:
+    """The cost of `overhaul_plan`, even where that is too long to list."""
+    if system.stops is None:
+        return len(overhauls(system)) * float(system.costs.sum())
+    return math.fsum(system.costs[parts].sum() for parts in _overhauls_at_stops(system).values())
 
 
 def overhaul_plan(system: System) -> Schedule:
-    """The schedule of `overhauls`, unless it would swap a working part for a less safe new one."""
-    times = overhauls(system)
-    if len(times) * len(system.names) > _MOST_OVERHAUL_ACTIONS:
+    """The schedule of `overhauls`. It holds the floor."""
+    everything = np.arange(len(system.names))
+    work = _overhauls_at_stops(system) or dict.fromkeys(overhauls(system), everything)
+    if len(work) * len(system.names) > _MOST_OVERHAUL_ACTIONS:
         raise system.too_many_actions()
-    plan = evaluate(system, (Action(time, name) for time in times for name in system.names))
-    may_harm = system.stops and system.survived.any()
-    is_broken = may_harm and plan.lowest_reliability < system.min_reliability
-    return _renew_what_helps(system) if is_broken else plan
+    plan = evaluate(system, (Action(time, system.names[p]) for time in work for p in work[time]))
+    if system.stops and plan.lowest_reliability < system.min_reliability:
+        raise InputError("stops: no plan was found that holds min_reliability; add more stops")
+    return plan
