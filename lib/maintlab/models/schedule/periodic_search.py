@@ -24,8 +24,8 @@ from maintlab.models.schedule.periodic import (
     periodic_plan,
 )
 from maintlab.models.schedule.rounding import printable_periods
-from maintlab.models.schedule.search import priced_bound
-from maintlab.models.schedule.system import MAX_ACTIONS, Schedule, System, checked
+from maintlab.models.schedule.search import Search, priced_bound
+from maintlab.models.schedule.system import MAX_ACTIONS, Schedule, System
 from maintlab.numerics import Interrupted, Progress, silent, tidy
 from maintlab.validation import InputError, check
 
@@ -40,48 +40,40 @@ _STEPS_PER_LIFE = 8  # at least, in the time that the system lasts; or else the 
 _LENIENCY = 0.1  # of the budget: about the most risk that freeing the periods removes
 _POLISHED = 4  # near misses of each annealing run; later ones are seldom within reach
 _CHEAPER = 1 - 5e-10  # clear of rounding, and within what `Schedule.proven_optimal` calls equal
+_NO_PLAN = Schedule((), np.inf, 0)
 
 
-class _PeriodicSearch:
-    """The best periodic plan and bound so far, and the steps that improve them."""
+class _PeriodicSearch(Search):
+    """The steps that improve a periodic plan, and its bound."""
 
     def __init__(
         self, system: System, step: Step, deadline: float, boxes: float, progress: Progress
     ) -> None:
-        self.system, self.step, self._progress = system, step, progress
-        self.deadline, self.boxes_left = deadline, boxes
-        self.best: Schedule | None = None
-        self.cost, self.bound = np.inf, 0.0
+        super().__init__(system, _NO_PLAN, progress)
+        self.step, self.deadline, self.boxes_left = step, deadline, boxes
         self.is_small = len(system.names) <= MOST_COMPONENTS_TO_PROVE
-        self.offer({})
+        self._try({})
         if step == EXACT:
             # One period for all holds the floor, if both the present parts and new ones last it.
             lasts = system.floor_reached(np.stack([system.start, 0 * system.start]), 0).min()
-            self.offer(dict.fromkeys(system.names, min(lasts * _CHEAPER, system.mission)))
+            self._try(dict.fromkeys(system.names, min(lasts * _CHEAPER, system.mission)))
             finest = system.mission / int((MAX_TABLE / len(system.names)) ** 0.5)
             step = max(min(system.mission / _FINE_STEPS, lasts / _STEPS_PER_LIFE), finest)
         self.table = PeriodTable.build(system, step)
 
-    def progress(self, stage: str, done: float) -> None:
-        self._progress(stage, done)
+    def _go_on(self, stage: str, done: float) -> None:
+        """Report progress, and end the search if its time or its boxes are spent."""
+        self.progress(stage, done)
         if time.monotonic() > self.deadline or self.boxes_left <= 0:
             raise TimeoutError
 
-    @property
-    def is_proven(self) -> bool:
-        return bool(self.bound >= self.cost * _CHEAPER)
-
-    def offer(self, periods: dict[str, float]) -> float:
+    def _try(self, periods: dict[str, float]) -> float:
         """Keep these periods if they are the best yet, and return the ceiling for better ones."""
         with suppress(InputError):  # too many renewals
             plan = periodic_plan(self.system, {name: tidy(p) for name, p in periods.items()})
-            holds = plan.lowest_reliability >= self.system.min_reliability
-            if holds and plan.total_cost < self.cost:
-                self.best, self.cost = plan, plan.total_cost
+            if plan.lowest_reliability >= self.system.min_reliability:
+                self.offer(plan)
         return self.cost * _CHEAPER
-
-    def raise_bound(self, bound: float) -> None:
-        self.bound = max(self.bound, float(self.system.rounded_up(bound)))
 
     def by_annealing(self, seed: int) -> None:
         """Anneal. For exact periods, then polish the safest choices that would be cheaper."""
@@ -89,13 +81,13 @@ class _PeriodicSearch:
         is_lenient = polishes and seed % 2 == 0  # lenient and strict runs take turns
         best, visited = anneal(self.table, seed, _LENIENCY * is_lenient)
         if best is not None:
-            self.offer(self.table.periods(best))
+            self._try(self.table.periods(best))
         renewals = (self.table.cost.shape[1] - 1) // (visited + 1)
         for done in range(_POLISHED * polishes):
             costs = renewals @ self.system.costs
             if len(renewals := renewals[(costs > 0) & (costs < self.cost * _CHEAPER)]):
-                self.progress("Polishing periods", done / _POLISHED)
-                self.offer(polished_periods(self.system, renewals[0], seed))
+                self._go_on("Polishing periods", done / _POLISHED)
+                self._try(polished_periods(self.system, renewals[0], seed))
                 renewals = renewals[(renewals != renewals[0]).any(axis=1)]
 
     def rule_out(self, ceiling: float, most_boxes: float = np.inf) -> None:
@@ -103,11 +95,11 @@ class _PeriodicSearch:
         ceiling = min(ceiling / _CHEAPER, self.cost * _CHEAPER)
         if not self.is_small or ceiling < self.bound:
             return
-        search = BranchAndPrune(self.system, self.step, self.bound * _CHEAPER, ceiling, self.offer)
+        search = BranchAndPrune(self.system, self.step, self.bound * _CHEAPER, ceiling, self._try)
         for examined in search.run():
             self.boxes_left, most_boxes = self.boxes_left - examined, most_boxes - examined
-            self.progress(f"Ruling out costs up to {ceiling:.4g}", self.bound / (self.cost or 1))
-            if self.best and most_boxes < 0:
+            self._go_on(f"Ruling out costs up to {ceiling:.4g}", self.bound / (self.cost or 1))
+            if self.best is not _NO_PLAN and most_boxes < 0:
                 return
         self.raise_bound(min(search.ceiling, search.undecided))
 
@@ -115,22 +107,21 @@ class _PeriodicSearch:
         system, boxes = self.system, self.boxes_left
         self.by_annealing(seed=0)
         self.rule_out(MAX_ACTIONS * system.costs.max(), min(_DIRECT_BOXES, boxes / 2))
-        if self.is_proven or self.best is None:
+        if self.is_proven or self.best is _NO_PLAN:
             return
         stops = None if self.step == EXACT else tuple(multiples(system.mission, self.step))
-        self.raise_bound(priced_bound(replace(system, stops=stops), self.best, self.progress))
+        self.raise_bound(priced_bound(replace(system, stops=stops), self.best, self._go_on))
         for done in range(_RESTARTS * (boxes > 2 * _DIRECT_BOXES)):  # not on a small budget
-            self.progress("Searching periods", done / _RESTARTS)
+            self._go_on("Searching periods", done / _RESTARTS)
             self.by_annealing(seed=1 + done)
         for ceiling in np.linspace(self.bound, self.cost, _BANDS + 1)[1:]:
             self.rule_out(ceiling)
 
     def result(self) -> Schedule:
-        if self.best is None:
+        if self.best is _NO_PLAN:
             raise InputError(NONE_FOUND)
         plan = printable_periods(self.system, self.best) if self.step == EXACT else self.best
-        bound = self.cost if self.is_proven else self.bound
-        return checked(self.system, replace(plan, lower_bound=bound))
+        return self.bounded(plan)
 
 
 def best_periodic(
@@ -188,5 +179,5 @@ def best_periodic(
         with suppress(TimeoutError):
             search.run()
     except KeyboardInterrupt as stop:
-        raise Interrupted(search.result()) if search.best else stop from None
+        raise stop if search.best is _NO_PLAN else Interrupted(search.result()) from None
     return search.result()

@@ -1,7 +1,6 @@
 """Times and periods to print. A cheapest plan runs down to the floor, so rounding can break it."""
 
 import math
-from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context
 from itertools import product
 
@@ -17,7 +16,7 @@ _MOST_PLACES = 7  # that are tried; the roots themselves are good to 11 digits
 _MOST_ROOTS = 3000  # a plan of thousands of renewals keeps its exact times
 
 
-def _on_multiples(system: System, plan: Schedule, unit: float) -> list[Action] | None:
+def _on_multiples(system: System, plan: Schedule, unit: float) -> list[Action]:
     """The same renewals in the same order, each at the last multiple of `unit` that is in time."""
     renewed, now, actions = system.start.copy(), 0.0, []
     for action in plan.actions:
@@ -25,8 +24,7 @@ def _on_multiples(system: System, plan: Schedule, unit: float) -> list[Action] |
         now = max(tidy(math.floor(due / unit) * unit), now)
         renewed[system.names.index(action.component)] = now
         actions.append(Action(now, action.component))
-    lasts = system.risk_at(system.mission, renewed) <= system.budget
-    return actions if lasts else None
+    return actions
 
 
 def printable(system: System, plan: Schedule) -> Schedule:
@@ -40,12 +38,9 @@ def printable(system: System, plan: Schedule) -> Schedule:
     coarsest = math.floor(math.log10(system.mission)) - _FIRST_PLACE
     tries = min(_MOST_ROOTS // max(len(plan.actions), 1), _MOST_PLACES)
     for unit in 10.0 ** (coarsest - np.arange(tries)):
-        actions = _on_multiples(system, plan, unit)
-        if actions is not None:
-            rounded = evaluate(system, actions)
-            if rounded.lowest_reliability >= system.min_reliability:
-                lowest = rounded.lowest_reliability
-                return replace(plan, actions=rounded.actions, lowest_reliability=lowest)
+        rounded = evaluate(system, _on_multiples(system, plan, unit))
+        if rounded.lowest_reliability >= system.min_reliability:
+            return rounded
     return plan
 
 

@@ -68,64 +68,79 @@ _FEWEST_SWEEPS = 200  # of that annealing; faster cooling ends with the floor br
 _FEWEST_SUBSYSTEMS = 50  # that its moves are shared among, so that a small system ends sooner
 
 
-class _Search:
-    """The best plan and bound so far, and the steps that improve them."""
+class Search:
+    """The best plan so far, and a cost that no plan of its kind is under."""
 
-    def __init__(self, system: System, start: Schedule, effort: str, progress: Progress) -> None:
+    def __init__(self, system: System, start: Schedule, progress: Progress) -> None:
         self.system, self.best, self.progress = system, start, progress
-        self.count = len(system.names)
-        is_few = effort == "quick" and self.count <= _FEW_COMPONENTS
-        self.effort = _QUICK_FOR_FEW if is_few else EFFORTS[effort]
-        self.bound, self.stages = 0.0, list[Stage]()
-        self._note("First plan")
+        self.cost, self.bound = start.total_cost, 0.0
 
-    def _offer(self, plan: Schedule | None) -> None:
-        if plan and plan.total_cost < self.best.total_cost:
-            self.best = plan
+    def offer(self, plan: Schedule | None) -> None:
+        """Keep a plan that holds the floor, if it is the cheapest yet."""
+        if plan and plan.total_cost < self.cost:
+            self.best, self.cost = plan, plan.total_cost
 
-    def _note(self, stage: str, bound: float = 0) -> None:
-        cost = self.best.total_cost
-        self.bound = min(max(self.bound, float(self.system.rounded_up(bound))), cost)
-        self.stages.append(Stage(stage, cost, self.bound))
+    def raise_bound(self, bound: float) -> None:
+        """Take in a bound, if it is the highest yet."""
+        self.bound = min(max(self.bound, float(self.system.rounded_up(bound))), self.cost)
 
     @property
     def is_proven(self) -> bool:
+        """Whether the bound meets the cost."""
         return replace(self.best, lower_bound=self.bound).proven_optimal
 
+    def bounded(self, plan: Schedule) -> Schedule:
+        """The best plan as it will be printed, checked and with its bound."""
+        bound = self.cost if self.is_proven else self.bound
+        return checked(self.system, replace(plan, lower_bound=bound))
+
+
+class _Search(Search):
+    """The steps that improve a plan at any times, and its bound."""
+
+    def __init__(self, system: System, start: Schedule, effort: str, progress: Progress) -> None:
+        super().__init__(system, start, progress)
+        self.count = len(system.names)
+        is_few = effort == "quick" and self.count <= _FEW_COMPONENTS
+        self.effort = _QUICK_FOR_FEW if is_few else EFFORTS[effort]
+        self.stages = [Stage("First plan", self.cost, self.bound)]
+
+    def _note(self, stage: str, bound: float = 0) -> None:
+        self.raise_bound(bound)
+        self.stages.append(Stage(stage, self.cost, self.bound))
+
     def result(self) -> Schedule:
-        bound = self.best.total_cost if self.is_proven else self.bound
-        plan = replace(self.best, lower_bound=bound, stages=tuple(self.stages))
-        return checked(self.system, printable(self.system, plan))
+        return self.bounded(replace(printable(self.system, self.best), stages=tuple(self.stages)))
 
     def by_rules(self) -> None:
         """The index rule; then a narrow search over sequences, which proves the simplest cases."""
         system, count = self.system, self.count
         if system.stops is None or count <= _MOST_FOR_INDEX:
-            self._offer(index_schedule(system, self.best, self.progress))
+            self.offer(index_schedule(system, self.best, self.progress))
             self._note("Index rule", system.costs.min())
         size = len(self.best.actions)
         affordable = int(_UNGUIDED_CELLS / (size * max(count, _OVERHEAD_COMPONENTS) ** 2))
         # A short plan of few parts gets a wider search, which may prove it at once.
         width = min(affordable, int(self.effort.first_width * max(_USUAL_SIZE / (size * count), 1)))
         if size <= _LONGEST and width:
-            beam = Beam(system, self.best, self._offer, width)
+            beam = Beam(system, self.best, self.offer, width)
             self._note("Sequences", beam.run("Searching sequences", self.progress))
 
     def by_thinning(self) -> None:
         """Leave out any renewal of a short plan that the others can do without."""
         before = np.inf
-        while self.best.total_cost < before and len(self.best.actions) <= _LONGEST_TO_THIN:
-            before, order = self.best.total_cost, self.system.order(self.best.actions)
+        while self.cost < before and len(self.best.actions) <= _LONGEST_TO_THIN:
+            before, order = self.cost, self.system.order(self.best.actions)
             shorter = [order[:place] + order[place + 1 :] for place in range(len(order))]
             for plan in as_late_as_possible(self.system, shorter):
-                self._offer(plan)
+                self.offer(plan)
 
     def _priced(self, grid: Grid) -> tuple[Pool, FloatArray]:
         pool, effort = Pool(self.system, grid), self.effort
         affordable = effort.pricing_cells / (self.count * len(grid) ** 2)
         rounds = int(np.clip(affordable, _FEWEST_ROUNDS, effort.rounds))
         # Twice the risk saves very roughly half of the cost, and every check bears a like share.
-        start = np.full(len(grid), self.best.total_cost / 2 / len(grid))
+        start = np.full(len(grid), self.cost / 2 / len(grid))
         return pool, find_prices(pool, start, rounds, effort.is_rough, self.progress)
 
     def _by_subsystems(self, pool: Pool, prices: FloatArray) -> None:
@@ -136,7 +151,7 @@ class _Search:
             pool.enrich(prices, _DRAFTS, self.progress)
             chosen = choose_columns(pool, prices, sweeps, run, self.progress)
             if chosen is not None:
-                self._offer(*as_late_as_possible(system, [pool.order(chosen)]))
+                self.offer(*as_late_as_possible(system, [pool.order(chosen)]))
             self._note("Subsystems")
 
     def _by_sequences(self, guide: Bound) -> None:
@@ -151,7 +166,7 @@ class _Search:
         for width, proving in passes:
             if not self.is_proven:
                 stage = "Ruling out" if proving else "Guided sequences"
-                beam = Beam(system, self.best, self._offer, int(width / size) + 1, guide, proving)
+                beam = Beam(system, self.best, self.offer, int(width / size) + 1, guide, proving)
                 self._note(stage, beam.run(stage, self.progress))
 
     def by_prices(self, bound_only: bool = False) -> None:
