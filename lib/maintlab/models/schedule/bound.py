@@ -99,8 +99,8 @@ class Bound:
         """
         system, grid, count = self.system, self.grid, len(members)
         own = replace(system, components=tuple(system.components[m] for m in members), stops=None)
-        times = grid.work[np.diff(slots, append=0) != 0].clip(0)  # the last work in each slot
-        renewed = np.vstack([own.start, np.repeat(times[:, None], count, axis=1)])
+        is_last = np.diff(slots, append=0) != 0  # period of its slot
+        renewed = grid.renewals(own)[np.r_[True, is_last]]
         failed = own.failed_at(grid.check[:, None], renewed).astype(np.float32).transpose(0, 2, 1)
         costs = (own.costs / self._unit).tolist()
         most_failed = (1 - system.min_reliability) * (1 + _SAFETY)

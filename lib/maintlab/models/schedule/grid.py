@@ -47,7 +47,6 @@ class Grid:
     def __len__(self) -> int:
         return len(self.check)
 
-    def failed(self, system: System, period: int, renewals: FloatArray) -> FloatArray:
-        """F[component, k] at a check: as it started if k is 0, or renewed at `renewals[k − 1]`."""
-        last = np.vstack([system.start, np.repeat(renewals[:, None], len(system.names), axis=1)])
-        return system.failed_at(self.check[period], last).T
+    def renewals(self, system: System) -> FloatArray:
+        """[k, component]: its last renewal, as it started if k is 0, or else in period k − 1."""
+        return np.vstack([system.start, np.outer(self.work.clip(0), np.ones(len(system.names)))])

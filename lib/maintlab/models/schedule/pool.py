@@ -1,13 +1,11 @@
 """Candidate plans for each subsystem, found as best replies to prices on risk."""
 
-from typing import NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from maintlab.models.schedule.grid import Grid
 from maintlab.models.schedule.system import System, risk_of
-from maintlab.numerics import FloatArray, IntArray, Progress
+from maintlab.numerics import FloatArray, IntArray, Progress, floats
 
 Marks = NDArray[np.bool_]
 """[component, period]: whether it is renewed."""
@@ -20,28 +18,24 @@ _NEAR_TIE = 0.03  # of a typical renewal's cost: a plan this much worse than the
 _SHIFT, _LEAST_SHIFT = 1 / 50, 0.8  # of a renewal: in missions; and in periods, so that some move
 
 
-class Columns(NamedTuple):
-    """Plans, each for one `subsystem`: its `cost`, and its `risk` at each check, in budgets."""
-
-    subsystem: IntArray
-    cost: FloatArray
-    risk: FloatArray
-    marks: list[Marks]
-
-
 class Pool:
-    """Every subsystem's plans so far. It starts with doing nothing, and doing everything."""
+    """Every subsystem's plans so far. It starts with doing nothing, and doing everything.
+
+    A plan is a column: its `subsystem`, its `cost`, and its `risk` at each check, in budgets.
+    """
 
     def __init__(self, system: System, grid: Grid) -> None:
         self.system, self.grid = system, grid
         self._members = list(system.subsystems.values())
         self._rng = np.random.default_rng(0)
-        self._failed = [
-            np.ascontiguousarray(grid.failed(system, period, grid.work[: period + 1].clip(0)))
-            for period in range(len(grid))
+        renewed = grid.renewals(system)
+        self._failed = [  # for each period: F[component, its last renewal]
+            np.ascontiguousarray(system.failed_at(check, renewed[: period + 2]).T)
+            for period, check in enumerate(grid.check)
         ]
-        self._seen: set[tuple[int, bytes]] = set()
-        self.columns = Columns(np.empty(0, np.intp), np.empty(0), np.empty((0, len(grid))), [])
+        self._marks: dict[tuple[int, bytes], Marks] = {}  # of each column, in order
+        self.subsystem: IntArray = np.empty(0, np.intp)
+        self.cost, self.risk = np.empty(0), np.empty((0, len(grid)))
         nothing = np.zeros((len(system.names), len(grid)), dtype=bool)
         self._add(nothing)
         self._add(nothing | (grid.work >= 0))
@@ -58,42 +52,35 @@ class Pool:
         failed = self._unreliability(np.arange(len(marks)), marks)
         risks = risk_of(system.all_failed(failed.T)).T / system.budget
         costs = np.bincount(system.subsystem_of, system.costs * marks.sum(axis=1))
-        new = []
-        for subsystem, members in enumerate(self._members):
-            if (key := (subsystem, np.packbits(marks[members]).tobytes())) not in self._seen:
-                self._seen.add(key)
-                new.append(subsystem)
-        old = self.columns
-        self.columns = Columns(
-            np.r_[old.subsystem, np.array(new, np.intp)],
-            np.r_[old.cost, costs[new]],
-            np.vstack([old.risk, risks[new]]),
-            old.marks + [marks[self._members[subsystem]] for subsystem in new],
-        )
+        plans = (marks[members] for members in self._members)
+        keyed = {(each, np.packbits(plan).tobytes()): plan for each, plan in enumerate(plans)}
+        new = np.flatnonzero([key not in self._marks for key in keyed])
+        self._marks |= keyed
+        self.subsystem = np.r_[self.subsystem, new]
+        self.cost, self.risk = np.r_[self.cost, costs[new]], np.vstack([self.risk, risks[new]])
 
     def _least(self, values: FloatArray) -> IntArray:
         """Each subsystem's column with the least of `values`."""
-        order = np.lexsort((values, self.columns.subsystem))
-        return order[np.diff(self.columns.subsystem[order], prepend=-1) > 0]
+        order = np.lexsort((values, self.subsystem))
+        return order[np.diff(self.subsystem[order], prepend=-1) > 0]
 
     def best(self, prices: FloatArray) -> tuple[IntArray, FloatArray]:
         """Each subsystem's best column at these prices, and how much worse every column is."""
-        values = self.columns.cost + self.columns.risk @ prices
+        values = self.cost + self.risk @ prices
         best = self._least(values)
-        return best, values - values[best][self.columns.subsystem]
+        return best, values - values[best][self.subsystem]
 
     def value(self, prices: FloatArray) -> float:
         """The Lagrangian, as far as the pool knows it. It may be too high, so it is no bound."""
         best = self.best(prices)[0]
-        over_budget = self.columns.risk[best].sum(axis=0) - 1
-        return float(self.columns.cost[best].sum() + over_budget @ prices)
+        over_budget = self.risk[best].sum(axis=0) - 1
+        return float(self.cost[best].sum() + over_budget @ prices)
 
     def marks(self, chosen: IntArray) -> Marks:
-        """Of one column for each subsystem."""
-        marks = np.zeros((len(self.system.names), len(self.grid)), dtype=bool)
-        for column in chosen:
-            marks[self._members[self.columns.subsystem[column]]] = self.columns.marks[column]
-        return marks
+        """Of one column for each subsystem, in order."""
+        plans = list(self._marks.values())
+        rows = np.argsort(np.concatenate(self._members))
+        return np.vstack([plans[column] for column in chosen])[rows]
 
     def order(self, chosen: IntArray) -> list[int]:
         """The components that these columns renew, in order of time."""
@@ -120,10 +107,10 @@ class Pool:
             last = before[rows, last]
         return marks[:, 1:]
 
-    def _replies_in_turn(self, marks: Marks, prices: FloatArray, waits: NDArray[np.bool_]) -> Marks:
+    def _replies_in_turn(self, marks: Marks, prices: FloatArray, waits: ArrayLike = False) -> Marks:
         """Let each subsystem's members reply in random order, with those that wait last."""
         system, everyone = self.system, np.arange(len(marks))
-        order = np.lexsort((waits + self._rng.random(len(marks)), system.subsystem_of))
+        order = np.lexsort((self._rng.random(len(marks)) + floats(waits), system.subsystem_of))
         groups = system.subsystem_of[order]
         turns = everyone - np.searchsorted(groups, groups)
         marks, failed = marks.copy(), self._unreliability(everyone, marks)
@@ -138,8 +125,7 @@ class Pool:
     def grow(self, prices: FloatArray) -> None:
         """Add plans that are good at these prices: the best, improved; and the best, shaken up."""
         best = self.marks(self.best(prices)[0])
-        nobody = np.zeros(len(best), dtype=bool)
-        self._add(self._replies_in_turn(best, prices, nobody))
+        self._add(self._replies_in_turn(best, prices))
         if len(self._members) < len(best):  # partners may share the work out in a better way
             shaken = self._rng.random(len(best)) < _SHAKEN
             renewals = best.sum(axis=1, keepdims=True) + self._rng.integers(-1, 2, (len(best), 1))
@@ -148,11 +134,11 @@ class Pool:
             marks = self._replies_in_turn(
                 np.where(shaken[:, None], at_random, best), prices, shaken
             )
-            self._add(self._replies_in_turn(marks, prices, nobody))
+            self._add(self._replies_in_turn(marks, prices))
 
     def _add_near_misses(self, prices: FloatArray, temperature: float) -> None:
         """Add near misses: a good plan of each subsystem, with some renewals moved a little."""
-        noise = temperature * self._rng.gumbel(size=len(self.columns.cost))
+        noise = temperature * self._rng.gumbel(size=len(self.cost))
         parts, periods = np.nonzero(self.marks(self._least(self.best(prices)[1] - noise)))
         moves = np.rint(self._rng.normal(0, max(_SHIFT * len(self.grid), _LEAST_SHIFT), len(parts)))
         first = int(self.grid.work[0] < 0)

@@ -33,12 +33,12 @@ def _by_program(pool: Pool, centre: FloatArray, margin: FloatArray) -> FloatArra
     """The best prices within the box: risk can be bought at its top, and sold at its bottom."""
     checks, unit, columns = len(centre), centre.mean(), _shortlist(pool, centre)
     top, bottom = centre + margin, np.maximum(centre - margin, 0)
-    costs = np.minimum(np.r_[pool.columns.cost[columns], top, -bottom] / unit, _MOST_COST)
-    own_risks = pool.columns.risk[columns].T.clip(0, _MOST_RISK)
+    costs = np.minimum(np.r_[pool.cost[columns], top, -bottom] / unit, _MOST_COST)
+    own_risks = pool.risk[columns].T.clip(0, _MOST_RISK)
     risks = np.hstack([own_risks, -np.eye(checks), np.eye(checks)])
     # One row for each subsystem says that its columns' shares add up to 1.
     shares: Any = scipy.sparse.csr_array(  # linprog's stubs lack sparse arrays
-        (np.ones(len(columns)), (pool.columns.subsystem[columns], np.arange(len(columns)))),
+        (np.ones(len(columns)), (pool.subsystem[columns], np.arange(len(columns)))),
         shape=(len(pool.system.subsystems), len(costs)),
     )
     result = scipy.optimize.linprog(
@@ -54,7 +54,7 @@ def _by_ascent(pool: Pool, centre: FloatArray, margin: FloatArray) -> FloatArray
     """
     prices = centre
     for step in _ASCENT_STEPS:
-        excess = pool.columns.risk[pool.best(prices)[0]].sum(axis=0) - 1
+        excess = pool.risk[pool.best(prices)[0]].sum(axis=0) - 1
         move = step * margin * excess / max(abs(excess).max(), 1e-9)
         prices = np.clip(prices + move, np.maximum(centre - margin, 0), centre + margin)
     return prices

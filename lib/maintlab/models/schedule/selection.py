@@ -27,7 +27,7 @@ _TEMPERATURES = 0.014, 0.0025
 
 def _shortlists(pool: Pool, prices: FloatArray) -> list[IntArray]:
     """Each subsystem's best plans at these prices, and a few that buy more safety than that."""
-    regret, subsystem = pool.best(prices)[1], pool.columns.subsystem
+    regret, subsystem = pool.best(prices)[1], pool.subsystem
     order = np.lexsort((regret, subsystem))
     ranked = np.split(order, np.flatnonzero(np.diff(subsystem[order])) + 1)
     dearer = prices + _LEAST_PRICE * prices.mean()
@@ -40,8 +40,8 @@ def choose_columns(
 ) -> IntArray | None:
     """The cheapest choice of columns that held the floor on the way, if any did."""
     rng, lists = np.random.default_rng(seed), _shortlists(pool, prices)
-    costs = [pool.columns.cost[own] for own in lists]
-    risks = [pool.columns.risk[own] for own in lists]
+    costs = [pool.cost[own] for own in lists]
+    risks = [pool.risk[own] for own in lists]
     choice = np.array([(c + r @ prices).argmin() for c, r in zip(costs, risks, strict=True)])
     excess = sum(own[held] for own, held in zip(risks, choice, strict=True)) - 1.0
     spent = sum(own[held] for own, held in zip(costs, choice, strict=True))
