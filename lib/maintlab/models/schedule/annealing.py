@@ -148,7 +148,7 @@ def search_periods(system: System, step: float = 1, seed: int = 0) -> Schedule:
     {'pump': 6.0}
     """
     check_step(system, step)
-    table = PeriodTable.build(system, step)
+    table = PeriodTable(system, step)
     return table.schedule(anneal(table, seed)[0])
 
 
@@ -182,7 +182,7 @@ def evolve_periods(
     20.0
     """
     check_step(system, step)
-    table = PeriodTable.build(system, step)
+    table = PeriodTable(system, step)
     count, options = table.cost.shape
     dearest = table.cost.max(axis=1).sum()
 

@@ -4,8 +4,8 @@ A component with period p is renewed at p, 2p, … from the start of the mission
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Final, Literal, Self, TypeAlias
+from dataclasses import replace
+from typing import Final, Literal, TypeAlias
 
 import numpy as np
 
@@ -107,25 +107,20 @@ def check_step(system: System, step: Step) -> None:
         )
 
 
-@dataclass(frozen=True)
 class PeriodTable:
-    """Every choice of period, from one step up to never, at every date that can be a low point."""
+    """Every choice of period, from one step up to never, at every date that can be a low point.
 
-    system: System
-    step: float
-    cost: FloatArray  # [component, period]
-    log_failed: FloatArray  # [component, period, date]
+    `cost` is indexed [component, period], and `log_failed` [component, period, date].
+    """
 
-    @classmethod
-    def build(cls, system: System, step: float) -> Self:
-        """Tabulate `system`."""
+    def __init__(self, system: System, step: float) -> None:
+        self.system, self.step = system, step
         dates = np.r_[multiples(system.mission, step), system.mission]
         periods = np.arange(1, len(dates) + 1)[:, None]
         last = (np.arange(len(dates)) // periods * periods * step)[..., None]
         failed = system.failed_at(dates, np.where(last > 0, last, system.start))
-        log_failed = np.log(np.maximum(failed, NEVER_FAILS)).transpose(2, 0, 1)
-        cost = np.outer(system.costs, (len(dates) - 1) // periods)
-        return cls(system, step, cost, np.ascontiguousarray(log_failed))
+        self.log_failed = np.log(np.maximum(failed, NEVER_FAILS)).transpose(2, 0, 1).copy()
+        self.cost = np.outer(system.costs, (len(dates) - 1) // periods)
 
     def subsystem_logs(self, choice: IntArray) -> FloatArray:
         """Log F of each subsystem at each date, for one period per component."""

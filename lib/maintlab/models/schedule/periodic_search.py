@@ -59,7 +59,7 @@ class _PeriodicSearch(Search):
             self._try(dict.fromkeys(system.names, min(lasts * _CHEAPER, system.mission)))
             finest = system.mission / int((MAX_TABLE / len(system.names)) ** 0.5)
             step = max(min(system.mission / _FINE_STEPS, lasts / _STEPS_PER_LIFE), finest)
-        self.table = PeriodTable.build(system, step)
+        self.table = PeriodTable(system, step)
 
     def _go_on(self, stage: str, done: float) -> None:
         """Report progress, and end the search if its time or its boxes are spent."""
