@@ -38,7 +38,8 @@ def _excess_by_period(failed: FloatArray, partners: FloatArray, allowed: FloatAr
     limit = np.minimum(-np.expm1(-allowed.clip(-1)) / np.maximum(partners, 1e-30), 1).clip(0)
     slope = partners / np.maximum(1 - partners * limit, 1e-9)
     above = failed - limit[:, None].astype(np.float32)
-    return floats(np.maximum(above, 0, out=above) @ slope[..., None].astype(np.float32))[..., 0]
+    np.maximum(above, np.zeros_like(failed), out=above)  # numpy is far slower with a plain 0
+    return floats(above @ slope[..., None].astype(np.float32))[..., 0]
 
 
 def anneal(table: PeriodTable, seed: int, leniency: float = 0) -> tuple[IntArray | None, IntArray]:
@@ -50,8 +51,7 @@ def anneal(table: PeriodTable, seed: int, leniency: float = 0) -> tuple[IntArray
     Returns the cheapest choice that held the floor, if any did; and those visited, safest first.
     """
     system, rng = table.system, np.random.default_rng(seed)
-    count, options = table.cost.shape
-    affordable = _CELLS // table.log_failed.size
+    count, affordable = len(table.cost), _CELLS // table.log_failed.size
     chains = int(np.clip(affordable // _MOST_SWEEPS, 1, _MOST_CHAINS))
     sweeps = int(np.clip(affordable // chains, _FEWEST_SWEEPS, _MOST_SWEEPS))
     typical_cost = float(np.median(system.costs))
@@ -72,7 +72,8 @@ def anneal(table: PeriodTable, seed: int, leniency: float = 0) -> tuple[IntArray
             own -= table.log_failed[part, choice[:, part]]
             excess = _excess_by_period(failed[part], np.exp(own), budgets - risk)
             energy = table.cost[part] + strict * fines * excess
-            drawn = (energy - temperature * rng.gumbel(size=(chains, options))).argmin(axis=1)
+            gumbel = -np.log(-np.log(1 - rng.random(energy.shape)))  # as rng.gumbel, but faster
+            drawn = (energy - temperature * gumbel).argmin(axis=1)
             spent += table.cost[part, drawn] - table.cost[part, choice[:, part]]
             choice[:, part] = drawn
             own += table.log_failed[part, drawn]
