@@ -25,8 +25,6 @@ _LEVELS_PER_RENEWAL = 4  # at most, at the average cost; each level has its over
 _BLOCK = 2048  # plans that are compared with each other; the work for each grows with this
 _WORD = 64
 _WINNERS = 20  # replayed at a level; the first fails only if it grazes the floor
-_SAMPLED = 20  # of the plans that will be kept are in a sample, enough to place a quantile
-_OVERSHOOT = 1.5  # widths of plans pass the test that the sample sets, since it can be off
 
 
 def _empty_plan(system: System) -> _Plans:
@@ -114,22 +112,17 @@ class Beam:
         self._drop(np.delete(plans["promise"], rows))
         return plans.take(rows)
 
+    def _move_on(self, plans: _Plans) -> FloatArray:
+        """Set each plan's time to when it must act, and return when it would reach the floor."""
+        reached = self.system.floor_reached(plans["renewed"], plans["time"], hopeful=True)
+        plans["time"] = self.system.last_chance(np.minimum(reached, self.system.mission))
+        return reached
+
     def _furthest(self, plans: _Plans) -> _Plans:
         """The plans that get furthest for their cost, each moved on to when it must act."""
-        system, width = self.system, self.width
-        par = plans["cost"] / self.best_cost * system.mission  # where it ought to be
-        renewed, now, rows = plans["renewed"], plans["time"], np.arange(len(plans))
-        if len(plans) > 2 * _OVERSHOOT * width and (stride := width // _SAMPLED) > 2:
-            # A sample shows what lead is needed, and testing that is far cheaper than a root.
-            leads = system.floor_reached(renewed[::stride], now[::stride]) - par[::stride]
-            needed = np.maximum(par + np.quantile(leads, 1 - _OVERSHOOT * width / len(plans)), now)
-            passes = (needed == now) | (system.risk_at(needed, renewed) <= system.budget)
-            rows = rows[passes] if passes.sum() >= width else rows
-        reached = system.floor_reached(renewed[rows], now[rows], hopeful=True)
-        best = np.argsort(par[rows] - reached, kind="stable")[:width]
-        plans = self._only(plans, rows[best])
-        plans["time"] = system.last_chance(np.minimum(reached[best], system.mission))
-        return plans
+        par = plans["cost"] / self.best_cost * self.system.mission  # where it ought to be
+        behind = par - self._move_on(plans)
+        return self._only(plans, np.argsort(behind, kind="stable")[: self.width])
 
     def _ranked(self, plans: _Plans, bound: Bound) -> IntArray:
         """By promise, for a proof; otherwise by a guess at the final cost, to find better plans.
@@ -146,8 +139,7 @@ class Beam:
         system, shortlist = self.system, _SHORTLIST * self.width
         plans = self._only(plans, self._ranked(plans, bound)[:shortlist])
         plans = plans.take(unbeaten(system, plans["cost"], plans["renewed"]))
-        reached = system.floor_reached(plans["renewed"], plans["time"], hopeful=True)
-        plans["time"] = system.last_chance(np.minimum(reached, system.mission))
+        self._move_on(plans)
         to_go = bound.to_go(plans["renewed"], plans["time"])
         plans["promise"] = np.maximum(plans["promise"], plans["cost"] + to_go)
         plans = plans.compress(self._is_hopeful(plans["promise"]))
