@@ -16,9 +16,8 @@ from maintlab.models import schedule
 from maintlab.models.schedule import Action, Schedule, System
 from maintlab.models.schedule.periodic import EXACT
 from maintlab.models.schedule.periodic_search import MOST_COMPONENTS_TO_PROVE
-from maintlab.models.schedule.rounding import printable
 from maintlab.models.schedule.rule import overhaul_cost, overhaul_plan
-from maintlab.models.schedule.system import MAX_ACTIONS, Stage, as_late_as_possible
+from maintlab.models.schedule.system import MAX_ACTIONS, Stage, as_late_as_possible, printable
 from maintlab.numerics import Interrupted, Progress
 from maintlab.summary import NOT_A_KEY, Part
 from maintlab.text import count, in_full, in_units, number

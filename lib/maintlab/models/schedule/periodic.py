@@ -5,6 +5,8 @@ A component with period p is renewed at p, 2p, … from the start of the mission
 
 from collections.abc import Mapping
 from dataclasses import replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context
+from itertools import product
 from typing import Final, Literal, TypeAlias
 
 import numpy as np
@@ -34,6 +36,7 @@ NONE_FOUND = (
     "shorten the step, or use method: best"
 )
 _END_TOLERANCE = 1e-9  # in periods: 16.666666666 three times over is the end of a mission of 50
+_DIGITS = range(2, 10)  # of a period; with more, it may as well keep all that it has
 
 
 def renewals_before(time: FloatArray | float, period: FloatArray) -> FloatArray:
@@ -81,6 +84,27 @@ def periodic_plan(system: System, periods: Mapping[str, float]) -> Schedule:
         for time in multiples(system.mission, period).tolist()
     ]
     return replace(evaluate(system, actions), periods=dict(periods))
+
+
+def _rounded(mission: float, period: float, digits: int, way: str) -> float:
+    """Never so far down that one more renewal fits in before the mission's end."""
+    shortest = mission / (len(multiples(mission, period)) + 1)
+    return max(
+        float(Context(digits, way).create_decimal(repr(period))),
+        float(Context(digits, ROUND_CEILING).create_decimal(repr(tidy(shortest)))),
+    )
+
+
+def printable_periods(system: System, plan: Schedule) -> Schedule:
+    """`plan` with periods of as few digits as still hold the floor."""
+    for digits, way in product(_DIGITS, (ROUND_HALF_UP, ROUND_FLOOR, ROUND_CEILING)):
+        periods = (plan.periods or {}).items()
+        rounded = periodic_plan(
+            system, {name: _rounded(system.mission, p, digits, way) for name, p in periods}
+        )
+        if rounded.lowest_reliability >= system.min_reliability:
+            return rounded
+    return plan
 
 
 def check_step(system: System, step: Step) -> None:

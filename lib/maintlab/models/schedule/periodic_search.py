@@ -22,8 +22,8 @@ from maintlab.models.schedule.periodic import (
     check_step,
     multiples,
     periodic_plan,
+    printable_periods,
 )
-from maintlab.models.schedule.rounding import printable_periods
 from maintlab.models.schedule.search import Search, priced_bound
 from maintlab.models.schedule.system import MAX_ACTIONS, Schedule, System
 from maintlab.numerics import Interrupted, Progress, silent, tidy

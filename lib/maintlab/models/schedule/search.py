@@ -16,10 +16,16 @@ from maintlab.models.schedule.grid import Grid, checkpoints
 from maintlab.models.schedule.index import index_schedule
 from maintlab.models.schedule.pool import Pool
 from maintlab.models.schedule.prices import find_prices, on_other_checks
-from maintlab.models.schedule.rounding import printable
 from maintlab.models.schedule.rule import overhaul_plan, paper_rule
 from maintlab.models.schedule.selection import choose_columns
-from maintlab.models.schedule.system import Schedule, Stage, System, as_late_as_possible, checked
+from maintlab.models.schedule.system import (
+    Schedule,
+    Stage,
+    System,
+    as_late_as_possible,
+    checked,
+    printable,
+)
 from maintlab.numerics import FloatArray, Interrupted, Progress, silent
 from maintlab.validation import InputError
 

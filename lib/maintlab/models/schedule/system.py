@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from maintlab.lifetimes import Lifetime, ScipyLifetime, as_lifetime
-from maintlab.numerics import FloatArray, IntArray, floats, last_below_zero
+from maintlab.numerics import FloatArray, IntArray, floats, last_below_zero, tidy
 from maintlab.validation import InputError, check, check_components
 
 # Up to these sizes a search takes minutes at most.
@@ -27,6 +27,10 @@ _CELLS_AT_ONCE = 2_000_000  # times × components, when a long plan is evaluated
 _FINEST_GRAIN = 1e-7  # of the least cost; a finer one would not lift a bound by anything printed
 _MOST_HAZARD = 700  # beyond this the chance of survival is below the least double
 NEVER_FAILS = 1e-30  # stands for an F of zero, where F is divided by or its logarithm is taken
+# For rounding the times of a plan.
+_FIRST_PLACE = 3  # powers of ten below the mission: hundredths, for a mission of 50
+_MOST_PLACES = 7  # that are tried; the roots themselves are good to 11 digits
+_MOST_ROOTS = 3000  # a plan of thousands of renewals keeps its exact times
 
 
 @dataclass(frozen=True)
@@ -527,6 +531,34 @@ def as_late_as_possible(system: System, orders: Sequence[Sequence[int]]) -> list
         time = system.due(renewed, np.minimum(time, system.mission))
     lasting = zip(plans, time == np.inf, strict=True)
     return [evaluate(system, actions) if lasts else None for actions, lasts in lasting]
+
+
+def _on_multiples(system: System, plan: Schedule, unit: float) -> list[Action]:
+    """The same renewals in the same order, each at the last multiple of `unit` that is in time."""
+    renewed, now, actions = system.start.copy(), 0.0, []
+    for action in plan.actions:
+        due = min(float(system.floor_reached(renewed, now)), action.time)
+        now = max(tidy(math.floor(due / unit) * unit), now)
+        renewed[system.names.index(action.component)] = now
+        actions.append(Action(now, action.component))
+    return actions
+
+
+def printable(system: System, plan: Schedule) -> Schedule:
+    """`plan` with times of as few decimals as still hold the floor.
+
+    A cheapest plan runs down to the floor, and rounding each time down is not enough: a part that
+    is renewed earlier is older later on, so every later time has to be found again.
+    """
+    if system.stops is not None:
+        return plan
+    coarsest = math.floor(math.log10(system.mission)) - _FIRST_PLACE
+    tries = min(_MOST_ROOTS // max(len(plan.actions), 1), _MOST_PLACES)
+    for unit in 10.0 ** (coarsest - np.arange(tries)):
+        rounded = evaluate(system, _on_multiples(system, plan, unit))
+        if rounded.lowest_reliability >= system.min_reliability:
+            return rounded
+    return plan
 
 
 def checked(system: System, schedule: Schedule) -> Schedule:
