@@ -71,10 +71,10 @@ def cheapest_at_stops(system):
         later = {}
         for (renewed, cost), chosen in product(states.items(), sets):
             state = tuple(stop if i in chosen else last for i, last in enumerate(renewed))
-            if up(system, state, following) >= system.min_reliability:
-                total = cost + sum(system.components[i].cost for i in chosen)
-                later[state] = min(later.get(state, np.inf), total)
-        states = later
+            total = cost + sum(system.components[i].cost for i in chosen)
+            later[state] = min(later.get(state, np.inf), total)
+        floor = system.min_reliability
+        states = {s: cost for s, cost in later.items() if up(system, s, following) >= floor}
     first = system.stops[0]
     in_time = not first or up(system, system.start, first) >= system.min_reliability
     return min(states.values(), default=np.inf) if in_time else np.inf
