@@ -18,7 +18,7 @@ from tests.helpers import ROOT, code_of, run
 # Each part may import only those before it.
 CORE = ["_version", "bundle", "validation", "text", "summary", "recording", "numerics"]
 CORE += ["lifetimes", "models", "simulation", "figures", "study"]
-TOOLS = ["_released", "tables", "records", "fitting", "cases", "decisions", "runner", "reports"]
+TOOLS = ["tables", "records", "fitting", "cases", "decisions", "runner", "reports"]
 TOOLS += ["api", "course", "cli", "__init__", "__main__"]
 PACKAGE = ROOT / "lib" / "maintlab"
 

@@ -70,6 +70,7 @@ class GroupingResult(Result):
     proven_optimal: bool
     intervals: tuple[Intervals, ...] = field(metadata=NOT_A_KEY)
     case: GroupingCase = field(metadata=NOT_A_KEY)
+    _intervals = property(lambda self: self.intervals)  # the template of 0.1.0 reads it
 
     def _standing(self) -> str:
         case = self.case

@@ -140,6 +140,7 @@ class RedundancyResult(Result):
     ages: tuple[float, ...] | None
     plan: RedundancyPlan = field(metadata=NOT_A_KEY)
     case: RedundancyCase = field(metadata=NOT_A_KEY)
+    _plan = property(lambda self: self.plan)  # the template of 0.1.0 reads it
 
     def _policy(self) -> str:
         plan, cycles = self.plan, len(self.plan.ages)

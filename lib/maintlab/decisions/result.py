@@ -6,10 +6,11 @@ from dataclasses import dataclass, field, fields
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from maintlab._released import ReleasedAttributes, moved_from
 from maintlab.cases.case import Case
 from maintlab.cases.tree import place_name
-from maintlab.decisions.words import too_few
+
+# Released notebooks import the words for money and time from here.
+from maintlab.decisions.words import between, money, rate_unit, span, too_few  # noqa: F401
 from maintlab.summary import NOT_A_KEY, Caution, Part, Summary
 
 if TYPE_CHECKING:
@@ -17,8 +18,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from maintlab.fitting.fit import Fit
-else:
-    __getattr__ = moved_from(__name__)
 
 _SHARED_KEYS = "saving", "on_bound", "warnings", "uncertainty", "fits", "notes"
 
@@ -35,7 +34,7 @@ class Headline(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result(Summary, ReleasedAttributes):
+class Result(Summary):
     """A recommendation, as `solve` returns it. Each model's class adds its own keys.
 
     It is frozen, and prints as the command does. "Never" is `inf`, and None in `to_dict()`.
