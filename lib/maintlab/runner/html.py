@@ -3,7 +3,7 @@
 import base64
 import mimetypes
 import re
-from functools import cache
+from functools import cache, partial
 from html import unescape
 from itertools import cycle, filterfalse, groupby
 from pathlib import Path
@@ -17,11 +17,6 @@ from maintlab.runner.equations import equations
 
 Code: TypeAlias = Literal["shown", "folded", "hidden"]
 """How a page treats code. Where it is folded, a cell tagged `shown` stays open."""
-
-_FOLDED = Markup('<details class="folded"><summary>Code</summary>{}</details><!--code-->')
-_BETWEEN_FOLDS = '</details><!--code-->\n<details class="folded"><summary>Code</summary>'
-_SOLUTION = Markup("<details><summary>Worked solution</summary>{}</details>")
-
 
 _ANSI = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 _PHONE = 45  # letters across, counting each column's longest word of heading, and its margins
@@ -69,28 +64,9 @@ def _code(source: str) -> Markup:
     return Markup(highlight(source, PythonLexer(), HtmlFormatter(cssclass="code")))
 
 
-def _output(output: Any) -> Markup:
-    data = output.get("data", {})
-    if "application/vnd.jupyter.widget-view+json" in data:
-        return Markup('<p class="note">The sliders work when this notebook runs in JupyterLab.</p>')
-    for kind in "image/png", "image/jpeg", "image/svg+xml", "image/gif":
-        if kind in data:
-            is_text, about = kind.endswith("xml"), output.metadata.get(kind, {})
-            content = base64.b64encode(data[kind].encode()).decode() if is_text else data[kind]
-            width = Markup(' width="{}"').format(about["width"]) if "width" in about else ""
-            image = Markup('<img alt="{}"{} src="data:{};base64,{}">')
-            return image.format(about.get("alt") or "A figure", width, kind, content.strip())
-    if "text/html" in data:
-        is_frame = 'class="dataframe"' in data["text/html"]
-        return Markup(
-            f'<div class="scroll">{data["text/html"]}</div>' if is_frame else data["text/html"]
-        )
-    if prose := data.get("text/markdown") or data.get("text/latex"):
-        return _markdown(prose, is_output=True)
-    if output.output_type == "error":
-        return Markup('<pre class="failed">{}: {}</pre>').format(output.ename, output.evalue)
-    text = _ANSI.sub("", output.get("text") or data.get("text/plain", ""))
-    return Markup("<pre>{}</pre>").format(text) if text else Markup()
+def _encoded(kind: str, content: str) -> str:
+    """An output's picture in base 64, which is how a notebook keeps every kind but SVG."""
+    return base64.b64encode(content.encode()).decode() if kind.endswith("xml") else content.strip()
 
 
 def _with_pictures(html: str, cell: Any, page: Page) -> str:
@@ -132,37 +108,7 @@ def fit_for_phones(html: str) -> str:
 
 
 def _tags(cell: Any) -> list[str]:
-    return list(cell.metadata.get("tags", []))
-
-
-def _source(cell: Any, code: Code) -> Markup:
-    is_hidden = code == "hidden" and "shown" not in _tags(cell)
-    if is_hidden or not cell.source or "injected-parameters" in _tags(cell):
-        return Markup()
-    if code == "folded" and not {"shown", "parameters"} & set(_tags(cell)):
-        return _FOLDED.format(_code(cell.source))
-    return _code(cell.source)
-
-
-def _cell(cell: Any, page: Page) -> Markup:
-    if cell.cell_type == "raw" or "notebook-only" in _tags(cell):
-        return Markup()
-    if cell.cell_type == "code":
-        html = Markup("\n").join([_source(cell, page.code), *map(_output, cell.outputs)])
-    else:
-        html = _markdown(cell.source)
-    return Markup(_with_pictures(str(html), cell, page))
-
-
-def _with_contents(body: str) -> str:
-    """`body`, with links to its sections before the first of them."""
-    opening, *sections = body.split("<h2>")
-    links, anchored = [], []
-    for number, section in enumerate(sections, 1):
-        heading = section.partition("</h2>")[0]
-        links.append(f'<li><a href="#section-{number}">{heading}</a></li>')
-        anchored.append(f'<h2 id="section-{number}">{section}')
-    return f'{opening}<nav><ul class="contents">{"".join(links)}</ul></nav>{"".join(anchored)}'
+    return list(cell["metadata"].get("tags", []))
 
 
 def _cells_shown(cells: list[Any]) -> list[Any]:
@@ -171,7 +117,7 @@ def _cells_shown(cells: list[Any]) -> list[Any]:
     `{"maintlab": {"drop": TAG}}` leaves out the cells with that tag. The output, which says why,
     then comes straight after the first cell.
     """
-    from nbformat import from_dict, v4
+    from nbformat.v4 import new_code_cell
 
     def dropped_by(output: Any) -> Any:
         return output.get("metadata", {}).get("maintlab", {}).get("drop")
@@ -179,24 +125,29 @@ def _cells_shown(cells: list[Any]) -> list[Any]:
     notices = [output for cell in cells for output in cell.get("outputs", []) if dropped_by(output)]
     tags = set(map(dropped_by, notices))
     kept = [
-        from_dict(cell | {"outputs": list(filterfalse(dropped_by, cell.get("outputs", [])))})
+        cell | {"outputs": list(filterfalse(dropped_by, cell.get("outputs", [])))}
         for cell in cells
         if tags.isdisjoint(_tags(cell))
     ]
-    return [*kept[:1], *(v4.new_code_cell(outputs=[notice]) for notice in notices), *kept[1:]]
+    return [*kept[:1], *(new_code_cell(outputs=[notice]) for notice in notices), *kept[1:]]
 
 
 def notebook_page(notebook: Any, page: Page) -> tuple[str, str]:
     """The title, from the first heading, and the page."""
-    parts = []
-    for is_solution, cells in groupby(
-        _cells_shown(notebook.cells), lambda cell: "solution" in _tags(cell)
-    ):
-        html = Markup("\n").join(_cell(cell, page) for cell in cells)
-        parts.append(_SOLUTION.format(html) if is_solution else html)
-    body = "\n".join(parts).replace(_BETWEEN_FOLDS, "\n")  # neighbours share one fold
+    passages = groupby(_cells_shown(notebook.cells), lambda cell: "solution" in _tags(cell))
+    body = render_page(
+        __package__,
+        "cells.html",
+        passages=[(is_solution, list(cells)) for is_solution, cells in passages],
+        code=page.code,
+        ansi=_ANSI,
+        encoded=_encoded,
+        highlighted=_code,
+        markdown=_markdown,
+        tags_of=_tags,
+        with_pictures=partial(_with_pictures, page=page),
+    )
     heading = re.search(r"<h1>(.*?)</h1>", body, re.DOTALL)
     title = unescape(re.sub("<[^>]*>", "", heading[1])) if heading else "maintlab"
-    body = _with_contents(body) if page.contents else body
-    body = Markup(fit_for_phones(body) if page.code == "hidden" else body)
+    body = fit_for_phones(body) if page.code == "hidden" else body
     return title, render_page(__package__, "notebook.html", title=title, body=body, page=page)
