@@ -7,6 +7,7 @@ import nbformat
 import pytest
 
 from maintlab import bundle
+from maintlab.runner.html import Page
 from maintlab.runner.jobs import Job, run_job
 from maintlab.study.published import PAPER_ONLY, PAPER_ONLY_MARK, PAPERS
 from tests import prose
@@ -66,7 +67,9 @@ def is_for_the_paper(cell):
 @pytest.mark.parametrize(("paper", "changes", "expected"), RUNS, ids=[run[0] for run in RUNS])
 def test_it_is_recomputed_and_not_scored(paper, changes, expected):
     saves = paper == "bai_jia_cheng" and changes is TWO_PARTS  # all four save by the same code
-    outcome = run_job(Job(f"papers/{paper}.ipynb", changes | {"out": "." * saves}, code="hidden"))
+    outcome = run_job(
+        Job(f"papers/{paper}.ipynb", changes | {"out": "." * saves}, page=Page("hidden"))
+    )
     assert not outcome.error
     body = outcome.html.decode().partition("<main>")[2]
     text = " ".join(unescape(re.sub(r"<[^>]*>", " ", body)).split())

@@ -134,7 +134,7 @@ def test_nbval_finds_a_changed_digit_in_the_studys_run(kind, out, request):
 
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 def test_a_lessons_outputs_make_an_offline_page(path):
-    _, html = notebook_page(nbformat.read(path, 4), Page("shown", True, "", "", path.parent, []))
+    _, html, _ = notebook_page(nbformat.read(path, 4), Page("shown", True, ""), path.parent)
     assert "<script" not in html and "$$" not in html
     assert not re.search(r'src="(?!data:)', html)
 

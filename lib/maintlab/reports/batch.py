@@ -21,6 +21,7 @@ from maintlab.reports.index import index_files
 from maintlab.reports.names import file_stems
 from maintlab.runner import reads
 from maintlab.runner.cluster import ClusterLost
+from maintlab.runner.html import Page
 from maintlab.runner.jobs import Job, Outcome, UserNotebook
 from maintlab.runner.workers import run_jobs
 from maintlab.text import csv_text
@@ -108,10 +109,9 @@ class _Batch:
             parameters,
             files,
             settings.time_limit,
-            code="hidden",
+            Page("hidden", subtitle=subtitle),
             version=__version__,
             files_at=self.folder.as_given.absolute(),
-            subtitle=subtitle,
         )
         return job, digest(json.dumps(inputs, sort_keys=True).encode())
 

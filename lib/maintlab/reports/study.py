@@ -11,7 +11,7 @@ from typing import Any
 from maintlab import bundle
 from maintlab.numerics import Progress, silent
 from maintlab.reports.folder import OutputFolder
-from maintlab.runner.html import render_page
+from maintlab.runner.html import Page, render_page
 from maintlab.runner.jobs import Job
 from maintlab.runner.workers import run_jobs
 from maintlab.study import published
@@ -27,7 +27,9 @@ _MARK = f"<p><small>{published.PAPER_ONLY_MARK}</small></p>".encode()
 def _lessons() -> dict[str, Job]:
     paths = sorted((bundle.NOTEBOOKS / "course").glob("*.ipynb"))
     return {
-        f"course/{path.stem}": Job(f"course/{path.name}", contents=True, home="../index.html")
+        f"course/{path.stem}": Job(
+            f"course/{path.name}", page=Page(contents=True, home="../index.html")
+        )
         for path in paths
     }
 
@@ -63,7 +65,7 @@ def reproduce(
             raise InputError(f"there is no paper {paper!r}; {suggest(paper, published.PAPERS)}")
     papers = list(dict.fromkeys(papers or published.PAPERS))
     jobs = {
-        name: Job(f"papers/{name}.ipynb", {"out": "."}, code="folded", contents=True)
+        name: Job(f"papers/{name}.ipynb", {"out": "."}, page=Page("folded", contents=True))
         for name in papers
     }
     lessons = _lessons() if course else {}
@@ -82,8 +84,9 @@ def reproduce(
             if outcome.error:
                 failures[name] = outcome.error
             pages = {
-                file: _relinked(page, papers).replace(_MARK, b"")
-                for file, page in outcome.pages(name).items()
+                f"{name}.{kind}": _relinked(page, papers).replace(_MARK, b"")
+                for kind, page in (("ipynb", outcome.notebook), ("html", outcome.html))
+                if page  # a kernel that died leaves neither
             }
             folder.write(outcome.files | pages)
             progress(f"Built {name}", done / len(jobs))

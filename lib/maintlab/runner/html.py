@@ -7,7 +7,7 @@ from functools import cache, partial
 from html import unescape
 from itertools import cycle, filterfalse, groupby
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple
 from urllib.parse import unquote
 
 import jinja2
@@ -15,22 +15,17 @@ from markupsafe import Markup
 
 from maintlab.runner.equations import equations
 
-Code: TypeAlias = Literal["shown", "folded", "hidden"]
-"""How a page treats code. Where it is folded, a cell tagged `shown` stays open."""
-
 _ANSI = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 _PHONE = 45  # letters across, counting each column's longest word of heading, and its margins
 
 
 class Page(NamedTuple):
-    """How to lay a notebook out. Pictures are taken from `folder`, and listed in `pictures`."""
+    """How to lay a notebook out. Where its `code` is folded, a cell tagged `shown` stays open."""
 
-    code: Code
-    contents: bool
-    home: str
-    subtitle: str
-    folder: Path
-    pictures: list[Path]
+    code: Literal["shown", "folded", "hidden"] = "shown"
+    contents: bool = False
+    home: str = "index.html"
+    subtitle: str = ""
 
 
 @cache
@@ -69,13 +64,13 @@ def _encoded(kind: str, content: str) -> str:
     return base64.b64encode(content.encode()).decode() if kind.endswith("xml") else content.strip()
 
 
-def _with_pictures(html: str, cell: Any, page: Page) -> str:
-    """`html` with the pictures that it names inside it, so that the page stands alone."""
+def _with_pictures(html: str, cell: Any, folder: Path, named: list[Path]) -> str:
+    """`html` with its pictures inside it, so that the page stands alone. They join `named`."""
 
     def inlined(match: re.Match[str]) -> str:
         name = unquote(unescape(match[3]))
-        kind, path = mimetypes.guess_type(name)[0] or "", page.folder / name
-        page.pictures.append(path)
+        kind, path = mimetypes.guess_type(name)[0] or "", folder / name
+        named.append(path)
         if attached := cell.get("attachments", {}).get(name.removeprefix("attachment:")):
             kind, content = next(iter(attached.items()))
         elif kind.startswith("image/") and path.is_file():
@@ -132,8 +127,9 @@ def _cells_shown(cells: list[Any]) -> list[Any]:
     return [*kept[:1], *(new_code_cell(outputs=[notice]) for notice in notices), *kept[1:]]
 
 
-def notebook_page(notebook: Any, page: Page) -> tuple[str, str]:
-    """The title, from the first heading, and the page."""
+def notebook_page(notebook: Any, page: Page, folder: Path) -> tuple[str, str, list[Path]]:
+    """The title, from the first heading; the page; and the pictures it looked for in `folder`."""
+    pictures: list[Path] = []
     passages = groupby(_cells_shown(notebook.cells), lambda cell: "solution" in _tags(cell))
     body = render_page(
         __package__,
@@ -145,9 +141,10 @@ def notebook_page(notebook: Any, page: Page) -> tuple[str, str]:
         highlighted=_code,
         markdown=_markdown,
         tags_of=_tags,
-        with_pictures=partial(_with_pictures, page=page),
+        with_pictures=partial(_with_pictures, folder=folder, named=pictures),
     )
     heading = re.search(r"<h1>(.*?)</h1>", body, re.DOTALL)
     title = unescape(re.sub("<[^>]*>", "", heading[1])) if heading else "maintlab"
     body = fit_for_phones(body) if page.code == "hidden" else body
-    return title, render_page(__package__, "notebook.html", title=title, body=body, page=page)
+    html = render_page(__package__, "notebook.html", title=title, body=body, page=page)
+    return title, html, pictures

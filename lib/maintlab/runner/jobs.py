@@ -12,7 +12,7 @@ from maintlab import bundle
 from maintlab._version import __version__
 from maintlab.recording import LOG
 from maintlab.runner import reads
-from maintlab.runner.html import Code, Page, notebook_page
+from maintlab.runner.html import Page, notebook_page
 
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
@@ -36,12 +36,9 @@ class Job:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     files: Mapping[str, bytes] = field(default_factory=dict)
     time_limit: float = 900
-    code: Code = "shown"
-    contents: bool = False
-    home: str = "index.html"
-    version: str = ""
+    page: Page = field(default_factory=Page)
     files_at: Path | None = None
-    subtitle: str = ""
+    version: str = ""
 
 
 @dataclass(frozen=True)
@@ -59,10 +56,6 @@ class Outcome:
     result: dict[str, Any] = field(default_factory=dict)
     recorded: dict[str, Any] = field(default_factory=dict)
     read: dict[str, object] = field(default_factory=dict)
-
-    def pages(self, stem: str) -> dict[str, bytes]:
-        """The notebook and its page by file name, if the run got that far."""
-        return {f"{stem}.ipynb": self.notebook, f"{stem}.html": self.html} if self.html else {}
 
 
 def _prepared(job: Job, parameters: Mapping[str, Any]) -> Any:
@@ -172,9 +165,8 @@ def run_job(job: Job) -> Outcome:
         paths = {p.relative_to(scratch).as_posix(): p for p in scratch.rglob("*") if p.is_file()}
         files = {name: path.read_bytes() for name, path in paths.items() if name not in job.files}
         outcome = _handed_over(log)
-        page = Page(job.code, job.contents, job.home, job.subtitle, folder, pictures=[])
-        title, html = notebook_page(notebook, page)
-    read = {str(path): reads.state(str(path)) for path in page.pictures} | outcome.read
+        title, html, pictures = notebook_page(notebook, job.page, folder)
+    read = {str(path): reads.state(str(path)) for path in pictures} | outcome.read
     read = {path: read[path] for path in sorted(read) if not path.startswith(kernel.home.name)}
     error = _error(notebook)
     if error and is_users and folder == scratch:
