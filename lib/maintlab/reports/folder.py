@@ -58,9 +58,7 @@ class OutputFolder:
         self.path, self.as_given = _of_any_length(path), path
         self.in_use: set[str] = set()
         self._lock = FileLock(self.path / f"{JOURNAL}.lock")
-        # Both are by `normcase` of the name: to Windows, pump.html and Pump.html are one file.
-        self._hashes: dict[str, set[str]] = {}
-        self._stamps: dict[str, str] = {}
+        self._entries: dict[tuple[str, str], list[str]] = {}
 
     def __enter__(self) -> Self:
         try:
@@ -75,7 +73,8 @@ class OutputFolder:
         self._journal.seek(0)
         for line in self._journal:
             with suppress(ValueError):  # a kill can cut a line short
-                self._apply(*json.loads(line))
+                kind, name, value = json.loads(line)
+                self._recorded(kind, name).append(value)
         return self
 
     def __exit__(self, raised: type[BaseException] | None, *_: object) -> None:
@@ -97,19 +96,15 @@ class OutputFolder:
             if error.errno not in _NO_LOCKS:
                 raise
 
-    def _apply(self, kind: str, name: str, value: str) -> None:
-        if kind == "file":
-            self._hashes.setdefault(os.path.normcase(name), set()).add(value)
-        else:
-            self._stamps[os.path.normcase(name)] = value
+    def _recorded(self, kind: str, name: str) -> list[str]:
+        """The journal's hashes of a `file`, or each `stamp` of a report; the oldest first."""
+        # To Windows, pump.html and Pump.html are one file.
+        return self._entries.setdefault((kind, os.path.normcase(name)), [])
 
     def _record(self, kind: str, name: str, value: str) -> None:
-        self._apply(kind, name, value)
+        self._recorded(kind, name).append(value)
         self._journal.write("\n" + json.dumps([kind, name, value]))
         self._journal.flush()
-
-    def _hashes_of(self, name: str) -> set[str]:
-        return self._hashes.get(os.path.normcase(name), set())
 
     @contextmanager
     def _unless_in_use(self, name: str) -> Iterator[None]:
@@ -122,8 +117,8 @@ class OutputFolder:
         """Whether the file is there, just as maintlab wrote it."""
         path = self.path / name
         with self._unless_in_use(name):
-            if self._hashes_of(name) and path.is_file() and not path.is_symlink():
-                return digest(path.read_bytes()) in self._hashes_of(name)
+            if self._recorded("file", name) and path.is_file() and not path.is_symlink():
+                return digest(path.read_bytes()) in self._recorded("file", name)
         return False
 
     def check_free(self, names: Iterable[str]) -> None:
@@ -133,7 +128,7 @@ class OutputFolder:
             if is_taken and name not in self.in_use:
                 why = (
                     "was changed after maintlab wrote it"
-                    if self._hashes_of(name)
+                    if self._recorded("file", name)
                     else "is not maintlab's"
                 )
                 raise InputError(
@@ -147,7 +142,7 @@ class OutputFolder:
             path = self.path / name
             if name in self.in_use or (path.is_file() and path.read_bytes() == content):
                 continue
-            if digest(content) not in self._hashes_of(name):
+            if digest(content) not in self._recorded("file", name):
                 self._record("file", name, digest(content))
             with self._unless_in_use(name):
                 write_whole(path, content, self.path / f"{JOURNAL}.partial")
@@ -164,4 +159,4 @@ class OutputFolder:
 
     def stamp_of(self, name: str) -> str:
         """The last stamp of `name`, or an empty one."""
-        return self._stamps.get(os.path.normcase(name), "")
+        return next(reversed(self._recorded("stamp", name)), "")
