@@ -6,7 +6,7 @@ from textwrap import shorten
 
 from maintlab.cases.sweep import Entry, batch_entries
 from maintlab.cli.terminal import ProgressBar, exit_status, say
-from maintlab.reports.batch import Settings, run_batch
+from maintlab.reports.batch import run_batch
 from maintlab.reports.folder import OutputFolder
 from maintlab.reports.parameters import notebook_entries, read_notebook
 from maintlab.runner.jobs import UserNotebook
@@ -78,10 +78,18 @@ def report(
     paths = [path for pattern in cases for path in _matching(pattern)]
     with ProgressBar(after=0) as progress:
         own, entries, notes = _batch(paths, template, sweep, by, TableOptions(**tables), progress)
-    settings = Settings(own, workers, scheduler, timeout, force)
     with OutputFolder(out) as folder:
         with ProgressBar(after=0) as progress:
-            rows, reused, compared = run_batch(entries, folder, settings, progress)
+            rows, reused, compared = run_batch(
+                entries,
+                folder,
+                progress,
+                notebook=own,
+                workers=workers,
+                scheduler=scheduler,
+                time_limit=timeout,
+                force=force,
+            )
         failed = sum(bool(row["error"]) for row in rows)
         written = count(len(rows) - reused - failed, "report")
         say(f"{written} written, {reused:,} already up to date, {failed:,} failed.")
