@@ -52,16 +52,6 @@ class _Line:
         assert self.entry.case
         return fleet.Share(self.entry.case, self.row)
 
-    @property
-    def saving(self) -> list[str]:
-        """As a share, and as an amount."""
-        if self.share.saved is None:
-            return []
-        amount, unit = self.share.stake, headline(self.share.case).cost_unit
-        size = f"{number(100 * amount, 3)}%" if unit == "of the time" else number(amount, 3)
-        share = percent(self.share.saved, rough=bool(self.row["fits"]))
-        return [share, f"{size} {unit}"] if abs(amount) > 1e-12 else [share]
-
     def cells(self) -> dict[str, Any]:
         """Its row of the summary. A recorded value never takes the place of another."""
         row = {key: value for key, value in self.row.items() if key != "recorded"}
@@ -152,6 +142,8 @@ def index_files(
         has_repeats=fleet.has_repeats(shares),
         count=count,
         figure=lambda value, digits=3: number(float(f"{value:.{digits}g}"), digits),
+        headline=headline,
+        number=number,
         percent=percent,
         span=span,
         shown=_shown,
