@@ -27,7 +27,9 @@ class Index:
 
     def __init__(self, entries):
         self.rows = {entry.name: solved(entry) for entry in entries}
-        self.files = index.index_files(entries, list(self.rows), list(self.rows.values()))
+        self.files = index.index_files(
+            list(map(index.Line, entries, self.rows, self.rows.values()))
+        )
         self.page = self.files["index.html"].decode()
         first = re.search('<section class="fleet">(.*?)</section>', self.page, re.DOTALL)[1]
         self.first = " ".join(html.unescape(re.sub("<[^>]+>", " ", first)).split())

@@ -11,12 +11,12 @@ from maintlab import bundle
 from maintlab._version import __version__
 from maintlab.cases.sweep import Entry
 from maintlab.cases.tree import with_value
-from maintlab.decisions import decide, headline
+from maintlab.decisions import decide
 from maintlab.decisions.outcomes import outcome
 from maintlab.numerics import Progress
 from maintlab.reports.fleet import Share
 from maintlab.reports.folder import OutputFolder, digest
-from maintlab.reports.index import index_files
+from maintlab.reports.index import Line, index_files
 from maintlab.reports.names import file_stems
 from maintlab.runner import reads
 from maintlab.runner.cluster import ClusterLost
@@ -83,8 +83,8 @@ def _inputs(entry: Entry, job: Job) -> str:
     )
 
 
-class _Report:
-    """An entry's files in an open folder, and its `row` of the outcomes.
+class _Report(Line):
+    """A line of the index, with its files in an open folder.
 
     The journal has the stamp of an earlier run: the hash of the inputs that it was `made_from`,
     the state of each path that its notebook `read`, and the files that were `written`. A journal
@@ -92,10 +92,8 @@ class _Report:
     """
 
     def __init__(self, folder: OutputFolder, entry: Entry, stem: str) -> None:
-        self.folder, self.entry, self.stem = folder, entry, stem
-        self.row = outcome(entry)
-        keys = headline(entry.case).tables if entry.case else ()
-        self.tables = {key: f"{stem}-{key}.csv" for key in keys}
+        super().__init__(entry, stem, outcome(entry))
+        self.folder = folder
         self.names = [f"{stem}.ipynb", f"{stem}.html", f"{stem}.json", *self.tables.values()]
         self.made_from, _, lists = folder.stamp_of(stem).partition(" ")
         paths, states, self.written = json.loads(lists or "[[], [], []]")
@@ -214,9 +212,8 @@ def run_batch(
                 report.row["error"] = str(error)
         raise ClusterLost(f"{error}; run the same command again to finish") from None
     finally:
-        rows = [report.row for report in reports]
-        index = index_files(entries, stems, rows)
+        index = index_files(reports)
         folder.remove({"due.csv"} - index.keys())
         folder.write(index)
     compared = {Path(path) for report in reused for path, state in report.read.items() if state}
-    return rows, len(reused), sorted(compared)
+    return [report.row for report in reports], len(reused), sorted(compared)

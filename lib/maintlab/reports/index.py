@@ -2,7 +2,7 @@
 
 import base64
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -28,23 +28,24 @@ def _shown(value: object) -> str:
     return "" if value is None else str(value)[:300]
 
 
-@dataclass(frozen=True)
-class _Line:
-    """An entry with its outcome, as the index and the summary give it."""
+@dataclass
+class Line:
+    """An entry with the `stem` of its files' names, and its outcome, which is its `row`."""
 
     entry: Entry
     stem: str
-    row: Mapping[str, Any]
+    row: dict[str, Any]
 
     @property
     def recorded(self) -> dict[str, Any]:
+        """What its notebook passed to `record`."""
         return dict(self.row.get("recorded", {}))
 
     @property
     def tables(self) -> dict[str, str]:
-        """The CSV file of each result key that has one."""
+        """The CSV file of each result key that can have one. An empty table has none."""
         keys = headline(self.entry.case).tables if self.entry.case else ()
-        return {key: f"{self.stem}-{key}.csv" for key in keys if self.row.get(key)}
+        return {key: f"{self.stem}-{key}.csv" for key in keys}
 
     @cached_property
     def share(self) -> fleet.Share:
@@ -55,7 +56,7 @@ class _Line:
     def cells(self) -> dict[str, Any]:
         """Its row of the summary. A recorded value never takes the place of another."""
         row = {key: value for key, value in self.row.items() if key != "recorded"}
-        cells = flat(row | self.tables, {})
+        cells = flat(row | {key: file for key, file in self.tables.items() if row.get(key)}, {})
         if not self.entry.case:
             cells = {key: cells[key] for key in ("name", "status", "error")}
         elif not row["error"]:
@@ -70,7 +71,7 @@ class _Line:
         return cells | {"report": None if row["error"] else f"{self.stem}.html"}
 
 
-def _by_stake(lines: Sequence[_Line]) -> tuple[list[_Line], str]:
+def _by_stake(lines: Sequence[Line]) -> tuple[list[Line], str]:
     """The largest saving first: by its amount if all are in one unit, or else by its share."""
     if not any(line.entry.case for line in lines):
         return list(lines), "in the table's order"
@@ -84,7 +85,7 @@ def _by_stake(lines: Sequence[_Line]) -> tuple[list[_Line], str]:
     return ranked, "by the share saved, since their units differ"
 
 
-def _plot(lines: Sequence[_Line], order: str) -> dict[str, str]:
+def _plot(lines: Sequence[Line], order: str) -> dict[str, str]:
     """The decisions and savings, or else the first recorded numbers, as a picture."""
     from maintlab.figures.output import as_image
     from maintlab.figures.plots import sweep_figure
@@ -115,11 +116,8 @@ def _plot(lines: Sequence[_Line], order: str) -> dict[str, str]:
     }
 
 
-def index_files(
-    entries: Sequence[Entry], stems: Sequence[str], rows: Sequence[Mapping[str, Any]]
-) -> dict[str, bytes]:
+def index_files(lines: Sequence[Line]) -> dict[str, bytes]:
     """The files, by name. The summary keeps the batch's own order."""
-    lines = list(map(_Line, entries, stems, rows))
     done, order = _by_stake([line for line in lines if not line.row["error"]])
     failed = [line for line in lines if line.row["error"]]
     shares = [line.share for line in done if line.entry.case]
