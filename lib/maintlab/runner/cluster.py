@@ -5,12 +5,11 @@ import time
 from collections.abc import Generator, Iterator
 from contextlib import suppress
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any
 
-from maintlab.runner.jobs import Job, Outcome, run_job
+from maintlab.runner.jobs import Job, Key, Outcome, run_job
 from maintlab.validation import InputError
 
-Key = TypeVar("Key")
 _PATIENCE = 20  # seconds, for the scheduler to answer or for a worker to come back
 
 

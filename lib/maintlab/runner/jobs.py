@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from maintlab import bundle
 from maintlab._version import __version__
@@ -14,6 +14,7 @@ from maintlab.recording import LOG
 from maintlab.runner import reads
 from maintlab.runner.html import Page, notebook_page
 
+Key = TypeVar("Key")  # by which a sender tells its jobs apart
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 

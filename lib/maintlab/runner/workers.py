@@ -10,13 +10,11 @@ from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wai
 from concurrent.futures.process import BrokenProcessPool
 from itertools import islice
 from multiprocessing import connection
-from typing import TypeVar
 
 from maintlab.runner import skip_slow_import
 from maintlab.runner.cluster import on_cluster
-from maintlab.runner.jobs import Job, Outcome, run_job
+from maintlab.runner.jobs import Job, Key, Outcome, run_job
 
-Key = TypeVar("Key")
 _WAKE = 0.25  # seconds: on Windows, Ctrl-C is not noticed during a wait
 
 
