@@ -35,6 +35,17 @@ def test_the_means_are_those_of_the_model():
     )
 
 
+@pytest.mark.parametrize("detection", [Ramp(0.3), Ramp(0.8, 0.6, 0.05)])
+def test_an_exponential_delay_gives_the_means_of_a_weibull_of_shape_one(detection):
+    times = np.random.default_rng(0).choice([7.0, 14, 28, 56], 30).cumsum()
+    log = ModelledLog.build(0, False, times, np.ones(30), np.array([3.5]), times[-1] + 9)
+    quick, general = (
+        log.means(Ramp(1, 0.5, 0.1), detection, delay)
+        for delay in (Exponential(40), Weibull(1, 40))
+    )
+    assert quick == pytest.approx(general, rel=1e-12)
+
+
 @pytest.mark.parametrize("trials", [20, pytest.param(300, marks=pytest.mark.slow)])
 def test_known_parameters_are_recovered_and_covered(trials):
     fits = [fit_inspections(simulated(STEADY, 120, seed)) for seed in range(trials)]
