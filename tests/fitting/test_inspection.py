@@ -164,6 +164,14 @@ def test_a_form_that_varies_never_fits_worse_than_the_constant_one(steady):
         assert fit.aic <= form["aic"] <= fit.aic + 2 * extra_parameters + 1e-3
 
 
+def test_the_widest_form_is_not_left_at_a_lesser_peak():
+    """From the usual start alone, it fits this log worse than a form that it contains."""
+    times, found = 28.0 * np.arange(1, 5), np.array([1, 3, 3, 5])
+    log = Log.build(0, True, times, found, np.array([21.0, 55, 101, 106]), times[-1])
+    aic = {(form["defect_rate"], form["detection"]): form["aic"] for form in fit_log(log).ranking}
+    assert aic["varying", "varying"] == pytest.approx(aic["varying", "constant"] + 4, abs=0.01)
+
+
 @pytest.mark.parametrize(("scale", "draws"), [(1, 40), (100, 400)])  # refitted, and as a normal
 def test_resampled_parameters_spread_as_the_intervals_do(steady, scale, draws):
     log, fit, _ = steady
