@@ -9,7 +9,7 @@ from maintlab import Exponential, InputError, Weibull, fit_inspections, solve
 from maintlab.fitting.inspection import fit_log
 from maintlab.fitting.log import ModelledLog
 from maintlab.models.inspection import PerEvent, Plant, Ramp, expected_counts, optimise
-from maintlab.records.log import Log
+from maintlab.records.log import Inspections, Log
 from tests.helpers import EXAMPLES, PAPERS, PLANT, load, run_json
 from tests.models.simulated import simulate_log
 
@@ -23,6 +23,10 @@ def simulated(plant, count, seed, gaps=(7, 14, 28, 56)):
     return pd.DataFrame(
         rows + [(t, "failure", None) for t in failures], columns=["time", "event", "defects"]
     )
+
+
+def fitted(log, warnings=()):
+    return fit_log(Inspections(log, time_unit=None, notes=(), columns={}, warnings=warnings))
 
 
 def test_the_means_are_those_of_the_model():
@@ -81,7 +85,7 @@ def test_a_thin_log_says_what_it_cannot_identify():
 def test_a_doubt_about_the_reading_leads_the_warnings():
     times = 20.0 * np.arange(1, 9)
     log = Log.build(0, True, times, np.full(8, 2), times - 3, times[-1])
-    assert fit_log(log, warnings=("A doubt.",)).warnings[0] == "A doubt."
+    assert fitted(log, warnings=("A doubt.",)).warnings[0] == "A doubt."
 
 
 def test_a_log_that_opens_on_a_plant_in_service():
@@ -138,7 +142,7 @@ def steady():
         means = log.means(Ramp(rate), Ramp(detection), Exponential(mean))
         return stats.poisson.logpmf(log.counts[log.seen], means).sum()
 
-    return log, fit_log(log), log_likelihood
+    return log, fitted(log), log_likelihood
 
 
 def test_an_interval_ends_at_the_profile_likelihoods_cutoff(steady):
@@ -168,7 +172,7 @@ def test_the_widest_form_is_not_left_at_a_lesser_peak():
     """From the usual start alone, it fits this log worse than a form that it contains."""
     times, found = 28.0 * np.arange(1, 5), np.array([1, 3, 3, 5])
     log = Log.build(0, True, times, found, np.array([21.0, 55, 101, 106]), times[-1])
-    aic = {(form["defect_rate"], form["detection"]): form["aic"] for form in fit_log(log).ranking}
+    aic = {(form["defect_rate"], form["detection"]): form["aic"] for form in fitted(log).ranking}
     assert aic["varying", "varying"] == pytest.approx(aic["varying", "constant"] + 4, abs=0.01)
 
 
@@ -178,7 +182,7 @@ def test_resampled_parameters_spread_as_the_intervals_do(steady, scale, draws):
     if scale > 1:
         counts = np.zeros(log.counts.shape)
         counts[log.seen] = log.means(Ramp(0.2 * scale), STEADY.detection, STEADY.delay).round()
-        fit = fit_log(replace(log, counts=counts))
+        fit = fitted(replace(log, counts=counts))
     rates = [keys["defect_rate"] for keys in fit.resample(draws, seed=0)]
     width = np.ptp(fit.intervals["defect_rate"])
     assert 2 * 1.96 * np.std(rates) == pytest.approx(width, rel=2 / np.sqrt(draws))
@@ -187,4 +191,4 @@ def test_resampled_parameters_spread_as_the_intervals_do(steady, scale, draws):
 def test_counts_that_vary_too_much_are_noted(steady):
     log, fit, _ = steady
     assert not fit.notes
-    assert "vary more" in fit_log(replace(log, counts=5 * log.counts)).notes[0]
+    assert "vary more" in fitted(replace(log, counts=5 * log.counts)).notes[0]

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, TypeAlias, cast
+from typing import TypeAlias, cast
 
+from maintlab.fitting.inspection import InspectionFit, fit_log
 from maintlab.fitting.lifetime import LifetimeFit, fit_lives
 from maintlab.numerics import Progress, silent
 from maintlab.records.lives import Lives
@@ -13,21 +14,10 @@ from maintlab.records.reading import Interpreter
 from maintlab.tables.table import Table
 from maintlab.validation import InputError
 
-if TYPE_CHECKING:
-    from maintlab.fitting.inspection import InspectionFit
-
 Fits: TypeAlias = dict[str, LifetimeFit | InputError]
 AnyFits: TypeAlias = "dict[str, LifetimeFit | InspectionFit | InputError]"
 Spell: TypeAlias = Callable[[Reading], str]
 """Writes a reading as its user would type it, for the answers to a question."""
-
-
-def _fit_log(read: Inspections, dist: str | None, progress: Progress) -> "InspectionFit":
-    from maintlab.fitting.inspection import fit_log
-
-    dist = dist or "exponential"
-    fit = fit_log(read.log, dist, read.time_unit, read.notes, progress, read.warnings)
-    return replace(fit, columns=read.columns, headers=read.headers)
 
 
 def fit_any_table(
@@ -51,7 +41,7 @@ def fit_any_table(
             )
         try:
             if isinstance(read, Inspections):
-                fits[name] = _fit_log(read, dist, progress or silent)
+                fits[name] = fit_log(read, dist, progress or silent)
             else:
                 fits[name] = fit_lives(read, dist, shape, at) if isinstance(read, Lives) else read
         except InputError as error:

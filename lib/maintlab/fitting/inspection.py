@@ -6,9 +6,9 @@ range is one that the log cannot identify.
 """
 
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any, Self
 
 import numpy as np
 import scipy
@@ -18,46 +18,73 @@ from maintlab.fitting.log import ModelledLog
 from maintlab.lifetimes import Lifetime, fitted_family
 from maintlab.models.inspection import Ramp
 from maintlab.numerics import FloatArray, Progress, floats, silent
-from maintlab.records.log import FOUND, QUARTERS, Log
+from maintlab.records.log import FOUND, QUARTERS, Inspections, Log
 from maintlab.summary import NOT_A_KEY, Caution, Part
 from maintlab.text import count, number
 from maintlab.validation import InputError
 
-_FORMS = {False: "constant", True: "varying"}
 
+def _ranges(
+    log: Log, family: type[Lifetime], forms: dict[str, str]
+) -> dict[str, tuple[float, float, float]]:
+    """Each parameter's usual value, from which a fit starts; its least; and its most.
 
-class _Range(NamedTuple):
-    start: float
-    least: float
-    most: float
+    Each range is far wider than any plant's value. One that the log pushes to an end of its range
+    is reported as unidentified.
+    """
+    gap = float(np.median(log.intervals))
+    rate = log.counts.sum() / log.intervals.sum()
+    levels = {"defect_rate": (rate, rate / 30, rate * 100), "detection": (0.7, 0.03, 1.0)}
+    ranges = {}
+    for key, form in forms.items():
+        ranges[key if form == "constant" else f"{key}.limit"] = levels[key]
+        if form == "varying":
+            ranges[f"{key}.drop_share"] = (0.5, 0, 1)
+            ranges[f"{key}.speed"] = (1 / gap, 0.01 / gap, 30 / gap)
+    times, shapes = (gap, gap / 100, gap * 300), (1, 0.3, 8)
+    return ranges | {
+        f"delay.{name}": shapes if name in ("shape", "sigma") else times
+        for name in family.parameter_names()
+    }
 
 
 class _Model:
-    """One candidate. Its parameters are logarithms, except for each drop's share of its limit."""
+    """One form of the model, at the `point` that fits a log best, and its `deviance` there.
 
-    def __init__(self, log: ModelledLog, family: type[Lifetime], varying: dict[str, bool]) -> None:
-        self.log, self.family, self.varying = log, family, varying
-        usual = float(np.median(log.intervals))
-        rate = log.counts.sum() / log.intervals.sum()
-        # Each range is far wider than any plant's value. One that the log pushes to an end of
-        # its range is reported as unidentified.
-        levels = {
-            "defect_rate": _Range(rate, rate / 30, rate * 100),
-            "detection": _Range(0.7, 0.03, 1.0),
-        }
-        table: dict[str, _Range] = {}
-        for key, varies in varying.items():
-            table[f"{key}.limit" if varies else key] = levels[key]
-            if varies:
-                table[f"{key}.drop_share"] = _Range(0.5, 0, 1)
-                table[f"{key}.speed"] = _Range(1 / usual, 0.01 / usual, 30 / usual)
-        times, shapes = _Range(usual, usual / 100, usual * 300), _Range(1, 0.3, 8)
-        for name in family.parameter_names():
-            table[f"delay.{name}"] = shapes if name in ("shape", "sigma") else times
-        self.names = list(table)
-        self.linear = np.array([name.endswith("share") for name in table])
-        values = floats(list(table.values())).T
-        self.start, self.low, self.high = np.log(values, where=~self.linear, out=values)
+    Its parameters are logarithms, except for each drop's share of its limit. `forms` says whether
+    the defect rate and the detection are each "constant" or "varying". `constant` is the model in
+    which both are constant, once that has been fitted.
+    """
+
+    def __init__(
+        self, log: ModelledLog, family: type[Lifetime], forms: dict[str, str], constant: Self | None
+    ) -> None:
+        self.log, self.family, self.forms = log, family, forms
+        self.counts = log.counts[log.seen]
+        ranges = _ranges(log, family, forms)
+        self.names = list(ranges)
+        self.linear = np.array([name.endswith("share") for name in ranges])
+        values = floats(list(ranges.values())).T
+        usual, self.low, self.high = np.log(values, where=~self.linear, out=values)
+        starts = [usual, self._widened(constant, usual)] if constant else [usual]
+        fits = (self.fit(self.counts, start) for start in starts)
+        self.point, self.deviance = min(fits, key=lambda fit: fit[1])
+
+    def _widened(self, constant: Self, usual: FloatArray) -> FloatArray:
+        """The constant fit as a point of this model, which can then never fit worse."""
+        known = dict(zip(constant.names, constant.point, strict=True))
+        no_drop = zip(self.names, np.where(self.linear, 0.0, usual), strict=True)
+        return floats([known.get(name.removesuffix(".limit"), value) for name, value in no_drop])
+
+    @property
+    def log_likelihood(self) -> float:
+        counts = self.counts
+        saturated = scipy.special.xlogy(counts, counts) - counts - scipy.special.gammaln(counts + 1)
+        return float(saturated.sum()) - self.deviance / 2
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.point) - 2 * self.log_likelihood
 
     def natural(self, point: FloatArray) -> dict[str, float]:
         values = np.where(self.linear, point, np.exp(point))
@@ -66,19 +93,19 @@ class _Model:
     def keys(self, point: FloatArray) -> dict[str, Any]:
         """The parameters as a case file gives them."""
         values = self.natural(point)
-        keys: dict[str, Any] = {key: values.get(key) for key in self.varying}
-        for key in filter(self.varying.get, self.varying):
+        keys: dict[str, Any] = {key: values.get(key) for key in self.forms}
+        for key in self.forms.keys() - values.keys():  # those that vary
             limit, share, speed = (values[f"{key}.{x}"] for x in ("limit", "drop_share", "speed"))
             keys[key] = {"limit": limit, "drop": limit * share, "speed": speed}
         delay = {name: values[f"delay.{name}"] for name in self.family.parameter_names()}
         return keys | {"delay": {"dist": self.family.dist, **delay}}
 
     def means(self, point: FloatArray) -> FloatArray:
-        keys = self.keys(point)
+        *curves, delay_keys = self.keys(point).values()
         rate, detection = (
-            Ramp(**keys[key]) if varies else Ramp(keys[key]) for key, varies in self.varying.items()
+            Ramp(**each) if isinstance(each, dict) else Ramp(each) for each in curves
         )
-        delay = self.family(*(keys["delay"][name] for name in self.family.parameter_names()))
+        delay = self.family(*(value for name, value in delay_keys.items() if name != "dist"))
         return self.log.means(rate, detection, delay)
 
     def fit(
@@ -111,28 +138,28 @@ class _Model:
         point[free] = np.clip(found.x + shift, self.low[free], self.high[free])
         return point, 2 * found.cost if found.success else np.inf
 
-    def covariance(self, point: FloatArray) -> FloatArray:
+    @cached_property
+    def covariance(self) -> FloatArray:
         """The inverse of Fisher's information, widened no further than each parameter's range."""
-        means = self.means(point)
-        slopes = (
-            floats([means - self.means(point - step) for step in 1e-5 * np.eye(len(point))]) / 1e-5
-        )
+        means, steps = self.means(self.point), 1e-5 * np.eye(len(self.point))
+        slopes = floats([means - self.means(self.point - step) for step in steps]) / 1e-5
         information = (slopes / means) @ slopes.T + np.diag((self.high - self.low) ** -2.0)
         return floats(np.linalg.inv(information))
 
-    def interval_end(self, best: FloatArray, deviance: float, which: int, step: float) -> float:
-        """Where the profile deviance has risen by 1.96², going from `best` by `step`."""
-        counts = self.log.counts[self.log.seen]
-        edge = self.high[which] if step > 0 else self.low[which]
-        inside = best.copy()
+    def interval_end(self, which: int, sign: int) -> float:
+        """Where the profile deviance has risen by 1.96², going up or down from the best point."""
+        # At most a doubling, so that each fit starts near its answer.
+        step = sign * min(Z_95 * np.sqrt(self.covariance[which, which]), 0.7)
+        edge = self.high[which] if sign > 0 else self.low[which]
+        inside = self.point.copy()
 
         @cache  # the root finder asks again for the ends of its bracket
         def excess(value: float) -> float:
-            if value == best[which]:
+            if value == self.point[which]:
                 return -Z_95
-            start = np.where(np.arange(len(best)) == which, value, inside)
-            point, profile = self.fit(counts, start, which, within=0.03)
-            rise = np.sqrt(np.clip(profile - deviance, 0, 1e6)) - Z_95
+            start = np.where(np.arange(len(inside)) == which, value, inside)
+            point, profile = self.fit(self.counts, start, which, within=0.03)
+            rise = np.sqrt(np.clip(profile - self.deviance, 0, 1e6)) - Z_95
             if rise < 0:
                 inside[:] = point
             return 0.0 if abs(rise) < 0.02 else float(rise)  # 1% of the way there is near enough
@@ -180,39 +207,23 @@ class InspectionFit(Fit):
     defects_found: int
     failures: int
     headers: tuple[str, ...] = field(default=(), metadata=NOT_A_KEY)
-    _reading_warnings: tuple[str, ...]
+    warnings: tuple[str, ...] = field(default=(), metadata=NOT_A_KEY)  # `to_dict` adds them
     _model: _Model
-    _point: FloatArray
-    _covariance: FloatArray
 
     def _draw(self, count: int, rng: np.random.Generator, tell: Progress) -> list[dict[str, Any]]:
-        draws = []
+        """Refits to counts simulated from the fit, or their limit where the log is rich."""
+        model, points = self._model, []
         for done in range(count):
             tell("Resampling the records", done / count)
-            draws.append(self._refit(rng))
-        return draws
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        if not self.unidentified:
-            return self._reading_warnings
-        return (
-            *self._reading_warnings,
-            f"The log cannot identify {', '.join(self.unidentified)}: very different values "
-            "fit it about as well. A longer log helps, above all with varied intervals.",
-        )
-
-    def _refit(self, rng: np.random.Generator) -> dict[str, Any]:
-        """A refit to counts simulated from the fit, or its limit where the log is rich."""
-        model = self._model
-        if self._covariance.diagonal().max() < 0.1**2:  # all within 10%, so as good as normal
-            point = rng.multivariate_normal(self._point, self._covariance)
-            return model.keys(np.clip(point, model.low, model.high))
-        counts = floats(rng.poisson(model.means(self._point)))
-        return model.keys(model.fit(counts, self._point, within=0.1)[0])
+            if model.covariance.diagonal().max() < 0.1**2:  # all within 10%, so as good as normal
+                points.append(rng.multivariate_normal(model.point, model.covariance))
+            else:
+                counts = floats(rng.poisson(model.means(model.point)))
+                points.append(model.fit(counts, model.point, within=0.1)[0])
+        return [model.keys(np.clip(point, model.low, model.high)) for point in points]
 
     def _parts(self) -> list[Part]:
-        estimates = self._model.natural(self._point)
+        estimates = self._model.natural(self._model.point)
         rows = [
             [name, number(estimates[name]), f"{number(low, 3)} to {number(high, 3)}"]
             for name, (low, high) in self.intervals.items()
@@ -233,41 +244,6 @@ class InspectionFit(Fit):
         return words + (f" Times are in {self.time_unit}." if self.time_unit else "")
 
 
-class _Candidate(NamedTuple):
-    model: _Model
-    point: FloatArray
-    deviance: float
-    log_likelihood: float
-
-    @property
-    def aic(self) -> float:
-        return 2 * len(self.point) - 2 * self.log_likelihood
-
-
-def _widened(constant: _Candidate, model: _Model) -> FloatArray:
-    """The constant fit as a point of a wider `model`, which can then never fit worse."""
-    known = dict(zip(constant.model.names, constant.point, strict=True))
-    no_drop = np.where(model.linear, 0.0, model.start)
-    pairs = zip(model.names, no_drop, strict=True)
-    return floats([known.get(name.removesuffix(".limit"), value) for name, value in pairs])
-
-
-def _candidates(log: ModelledLog, family: type[Lifetime], progress: Progress) -> list[_Candidate]:
-    """The four forms, fitted, with the lowest AIC first."""
-    counts = log.counts[log.seen]
-    terms = scipy.special.xlogy(counts, counts) - counts - scipy.special.gammaln(counts + 1)
-    saturated = float(terms.sum())
-    fits: list[_Candidate] = []
-    for done, (rate, detection) in enumerate(product([False, True], repeat=2)):
-        progress("Fitting four models", done / 4)
-        model = _Model(log, family, {"defect_rate": rate, "detection": detection})
-        starts = [model.start, _widened(fits[0], model)] if fits else [model.start]
-        for_each_start = (model.fit(counts, start) for start in starts)
-        point, deviance = min(for_each_start, key=lambda fit: fit[1])
-        fits.append(_Candidate(model, point, deviance, saturated - deviance / 2))
-    return sorted(fits, key=lambda fit: fit.aic)
-
-
 def _unidentified(model: _Model, low: FloatArray, high: FloatArray) -> tuple[str, ...]:
     """The parameters whose interval reaches an arbitrary edge of its range, or is very wide."""
     natural_top = model.linear | (model.high == 0)  # perfect detection is a real possibility
@@ -280,50 +256,51 @@ def _unidentified(model: _Model, low: FloatArray, high: FloatArray) -> tuple[str
 
 
 def fit_log(
-    log: Log,
-    dist: str = "exponential",
-    time_unit: str | None = None,
-    notes: tuple[str, ...] = (),
-    progress: Progress = silent,
-    warnings: tuple[str, ...] = (),
+    read: Inspections, dist: str | None = None, progress: Progress = silent
 ) -> InspectionFit:
     """The best by AIC of constant or varying defect rate and detection, with a delay of `dist`.
 
-    The `notes` and `warnings` from reading the log are passed on, ahead of the fit's own.
+    The notes and warnings from reading the log are passed on, ahead of the fit's own.
     """
-    fits = _candidates(ModelledLog(log.edges, log.counts, log.seen), fitted_family(dist), progress)
-    model, point, deviance, log_likelihood = fits[0]
-    if deviance == np.inf:
+    log = ModelledLog(read.log.edges, read.log.counts, read.log.seen)
+    family = fitted_family(dist or "exponential")
+    models: list[_Model] = []
+    for rate, detection in product(["constant", "varying"], repeat=2):
+        progress("Fitting four models", len(models) / 4)
+        forms = {"defect_rate": rate, "detection": detection}
+        models.append(_Model(log, family, forms, constant=models[0] if models else None))
+    models.sort(key=lambda model: model.aic)
+    best = models[0]
+    if best.deviance == np.inf:
         raise InputError("the fit to this log does not converge; check its times and events")
-    covariance, ends = model.covariance(point), np.empty((2, len(point)))
-    for which, variance in enumerate(covariance.diagonal()):
-        progress("Finding the intervals", which / len(point))
-        step = min(Z_95 * np.sqrt(variance), 0.7)  # at most a doubling, so each fit starts near
-        ends[:, which] = [
-            model.interval_end(point, deviance, which, sign * step) for sign in (-1, 1)
-        ]
-    cells = log.seen.sum()
+    ends = np.empty((2, len(best.point)))
+    for which in range(len(best.point)):
+        progress("Finding the intervals", which / len(best.point))
+        ends[:, which] = [best.interval_end(which, sign) for sign in (-1, 1)]
+    notes, warnings, cells = read.notes, read.warnings, len(best.counts)
     # Six standard deviations above χ²'s mean; and 20% more, as small counts raise that mean.
-    if deviance > cells + 6 * np.sqrt(2 * cells) + 0.2 * cells:
+    if best.deviance > cells + 6 * np.sqrt(2 * cells) + 0.2 * cells:
         notes += ("The counts vary more than the model allows, so the intervals are too narrow.",)
-    low, high = map(model.natural, ends)
+    if unidentified := _unidentified(best, *ends):
+        warnings += (
+            f"The log cannot identify {', '.join(unidentified)}: very different values "
+            "fit it about as well. A longer log helps, above all with varied intervals.",
+        )
+    low, high = map(best.natural, ends)
     return InspectionFit(
-        parameters=model.keys(point),
-        intervals={name: (low[name], high[name]) for name in model.names},
-        log_likelihood=log_likelihood,
-        aic=fits[0].aic,
-        ranking=tuple(
-            {key: _FORMS[varies] for key, varies in fit.model.varying.items()} | {"aic": fit.aic}
-            for fit in fits
-        ),
-        unidentified=_unidentified(model, *ends),
+        parameters=best.keys(best.point),
+        intervals={name: (low[name], high[name]) for name in best.names},
+        log_likelihood=best.log_likelihood,
+        aic=best.aic,
+        ranking=tuple({**model.forms, "aic": model.aic} for model in models),
+        unidentified=unidentified,
         inspections=len(log.intervals),
         defects_found=int(log.counts[:, FOUND].sum()),
         failures=int(log.counts[:, QUARTERS].sum()),
-        time_unit=time_unit,
+        time_unit=read.time_unit,
+        columns=read.columns,
+        headers=read.headers,
         notes=notes,
-        _reading_warnings=warnings,
-        _model=model,
-        _point=point,
-        _covariance=covariance,
+        warnings=warnings,
+        _model=best,
     )

@@ -93,7 +93,7 @@ def _counts_plot(ax: Axes, fit: InspectionFit) -> None:
     """Running totals of the log, against what the fit expects. A bend is a trend that it lacks."""
     log = fit._model.log
     means = np.zeros(log.counts.shape)
-    means[log.seen] = fit._model.means(fit._point)
+    means[log.seen] = fit._model.means(fit._model.point)
     rows = log.seen.any(axis=1)
     dates = log.edges[rows, -1]
     series: dict[str, slice | list[int]] = {"Defects found": [FOUND], "Failures": QUARTERS}
