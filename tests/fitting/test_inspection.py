@@ -6,8 +6,7 @@ import pytest
 from scipy import optimize, stats
 
 from maintlab import Exponential, InputError, Weibull, fit_inspections, solve
-from maintlab.fitting.inspection import fit_log
-from maintlab.fitting.log import ModelledLog
+from maintlab.fitting.inspection import ModelledLog, fit_log
 from maintlab.models.inspection import PerEvent, Plant, Ramp, expected_counts, optimise
 from maintlab.records.log import Inspections, Log
 from tests.helpers import EXAMPLES, PAPERS, PLANT, load, run_json
