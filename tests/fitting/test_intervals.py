@@ -81,6 +81,15 @@ def test_a_held_shape_and_no_failures():
     assert "lower bound" in bound.warnings[0] and plot_fit(bound)
 
 
+def test_one_failure_sets_no_upper_limit_on_the_later_lives():
+    fit = fit_lifetime([100] + [150] * 20, [1] + [0] * 20, dist="lognormal", at=100)
+    rows = {line[:18].strip(): line for line in str(fit).splitlines()}
+    assert 1e20 < fit.b_lives["B1"].interval[1] < np.inf and "e+" not in str(fit)
+    for name in "median", "B1 life", "B10 life", "B50 life", "Mean life":
+        assert rows[name].endswith(" or more: the records set no upper limit")
+    assert rows["sigma"].endswith("0.1398 to 204.3") and " to " in rows["Reliability at 100"]
+
+
 def test_a_young_fleet_is_warned_everywhere(tmp_path):
     keys = AGE | {"life": {"fit": str(YOUNG)}, "costs": {"preventive": 1, "failure": 10}}
     result = solve(keys)

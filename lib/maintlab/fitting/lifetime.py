@@ -25,6 +25,7 @@ ABOUT_AS_WELL = 2
 _CLEARLY_BETTER = 4
 _MUCH_BETTER = 10
 _FEWEST_FOR_A_PLATEAU = 5  # failures; fewer can lie close together by chance
+_FARTHEST_LIMIT = 1e6  # times the oldest age; an interval that ends beyond it is shown as open
 
 
 class Ranged(NamedTuple):
@@ -287,7 +288,11 @@ class LifetimeFit(Fit):
     def _estimates(self) -> list[list[str]]:
         def row(name: str, value: Ranged) -> list[str]:
             low, high = value.interval
-            between = f"{number(low)} {'or more' if high == np.inf else 'to ' + number(high)}"
+            between = f"{number(low)} to {number(high)}"
+            # The 1 is for a shape or a reliability, which has no unit.
+            if high >= _FARTHEST_LIMIT * max(self.oldest, value.estimate, 1):
+                why = ": the records set no upper limit" if self.failures else ""
+                between = f"{number(low)} or more{why}"
             return [name, number(value.estimate), "given" if low == high else between]
 
         first = " to the first failure" if self.repair == "minimal" else ""
