@@ -35,7 +35,7 @@ def test_its_docstring(name, tmp_path, monkeypatch):
         assert "Parameters" in sections(value) or not signature.parameters
         assert sections(value) & {"Returns", "Yields"} or signature.return_annotation is None
     monkeypatch.chdir(tmp_path)
-    names = vars(maintlab) | vars(sys.modules[value.__module__])
+    names = PUBLIC | vars(sys.modules[value.__module__])
     tests = doctest.DocTestFinder().find(value, name, globs=names)
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
     outcomes = [runner.run(test) for test in tests]

@@ -15,7 +15,7 @@ from maintlab.cli.terminal import (
     json_text,
     say,
 )
-from maintlab.fitting.groups import Fits, fit_any_table
+from maintlab.fitting.groups import Fits, fit_table
 from maintlab.records.options import Reading, listed
 from maintlab.records.questions import AS_OF, Question, in_words
 from maintlab.records.reading import read_records
@@ -56,13 +56,13 @@ def _plot(fits: Mapping[str, object], path: Path) -> None:
     """Draw each fit. A group's name joins the file's."""
     from maintlab.cli.init import write_file
     from maintlab.figures.output import render
-    from maintlab.fitting.plots import fit_figure
+    from maintlab.fitting.plots import plot_fit
     from maintlab.reports.names import file_stems
 
     for (name, fitted), stem in zip(fits.items(), file_stems(fits), strict=True):
         if not isinstance(fitted, InputError):
             own = path.with_stem(f"{path.stem}-{stem}") if name else path
-            write_file(own, render(fit_figure(fitted), path.suffix[1:].lower(), dpi=160))
+            write_file(own, render(plot_fit(fitted), path.suffix[1:].lower(), dpi=160))
 
 
 @dataclass(frozen=True)
@@ -141,7 +141,7 @@ def fit(table: Path, column: list[str], as_json: bool, plot: Path | None, **opti
             try:
                 with ProgressBar() as progress:
                     read = read_records(table, command.tables, command.reading)
-                    fits = fit_any_table(read, command.reading, spell, dist, shape, at, progress)
+                    fits = fit_table(read, command.reading, spell, dist, shape, at, progress)
             except (Question, Ambiguous) as question:
                 command = _answered(command, question)
     if plot:

@@ -119,8 +119,27 @@ def draw_fit(fit: object, ax: Axes, time_unit: str = "") -> None:
     ax.legend(loc="upper left")
 
 
-def fit_figure(fit: object, time_unit: str = "") -> Figure:
-    """That plot, in a figure that pyplot does not keep."""
+def plot_fit(fit: object, *, time_unit: str = "") -> Figure:
+    """A picture of how well a fit follows its records.
+
+    Parameters
+    ----------
+    fit
+        From `fit_lifetime`, for a probability plot with its 95% band; or from
+        `fit_inspections`, for the logged and fitted counts over time.
+    time_unit : str, optional
+        For the label of the time axis.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> figure = plot_fit(fit_lifetime([410, 620, 705, 790, 960], dist="weibull"), time_unit="h")
+    >>> figure.axes[0].get_xlabel()
+    'Age (h)'
+    """
     with canvas(None, managed=False) as ax:
         draw_fit(fit, ax, time_unit)
     return cast(Figure, ax.figure)

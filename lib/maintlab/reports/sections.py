@@ -18,7 +18,7 @@ from maintlab.decisions import decide
 from maintlab.decisions.result import about_fit
 from maintlab.figures import show_figure, show_text
 from maintlab.figures.output import show_html, show_versions
-from maintlab.fitting.plots import fit_figure
+from maintlab.fitting.plots import plot_fit
 from maintlab.recording import hand_over
 from maintlab.records.lives import InService
 from maintlab.reports.pieces import show_check
@@ -111,7 +111,7 @@ class Report:
             show_html(f"<h3>{escape(name)}</h3>{fit._repr_html_()}", f"{name}\n{fit}")
             if position < 12:
                 caption = "The fit is good where it follows the records with no steady drift."
-                show_figure(fit_figure(fit, self.case.time_unit), caption)
+                show_figure(plot_fit(fit, time_unit=self.case.time_unit), caption)
         if self.result.uncertainty:
             show_text("The ranges at the top take the model and the other inputs as certain.")
 
