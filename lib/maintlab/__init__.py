@@ -17,8 +17,8 @@ from maintlab.validation import InputError
 
 _HOMES = {
     "solve": "api",
-    "fit_lifetime": "fitting.groups",
-    "fit_inspections": "fitting.groups",
+    "fit_lifetime": "fitting.api",
+    "fit_inspections": "fitting.api",
     "plot_fit": "fitting.plots",
     "sweep": "decisions.outcomes",
     "Report": "reports.sections",
@@ -37,7 +37,7 @@ if TYPE_CHECKING:  # for editors; a program loads each of these when it first as
     from maintlab.decisions.replacement import ReplacementResult
     from maintlab.decisions.result import Result
     from maintlab.decisions.schedule import ScheduleResult
-    from maintlab.fitting.groups import fit_inspections, fit_lifetime
+    from maintlab.fitting.api import fit_inspections, fit_lifetime
     from maintlab.fitting.inspection import InspectionFit
     from maintlab.fitting.lifetime import LifetimeFit
     from maintlab.fitting.plots import plot_fit

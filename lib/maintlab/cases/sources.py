@@ -19,7 +19,7 @@ from maintlab.tables.files import TableOptions
 from maintlab.validation import InputError, within
 
 if TYPE_CHECKING:
-    from maintlab.fitting.groups import Fits
+    from maintlab.fitting.api import Fits
     from maintlab.fitting.inspection import InspectionFit
     from maintlab.fitting.lifetime import LifetimeFit
 
@@ -93,7 +93,7 @@ class Sources:
 
     def fits_by_group(self, keys: Mapping[str, Any]) -> "Fits":
         """The fits to the records that a lifetime's `keys` name."""
-        from maintlab.fitting.groups import fit_table
+        from maintlab.fitting.api import fit_table
 
         own, path = Section(keys), self.path(keys["fit"])
         if fit := _ready(path, "LifetimeFit", keys.keys() - {"fit"}):
@@ -120,7 +120,7 @@ class Sources:
 
     def fit_log(self, keys: Mapping[str, Any], dist: str | None) -> AnyFit:
         """The fit to the maintenance log that a case's `keys` name, which fills several of them."""
-        from maintlab.fitting.groups import fit_log_table
+        from maintlab.fitting.api import fit_log_table
 
         path, reading = self.path(keys["fit"], ("fit",)), Reading.of(keys)
         if fit := _ready(path, "InspectionFit", [*reading.given(), *["delay.dist"] * bool(dist)]):

@@ -15,7 +15,7 @@ from maintlab.cli.terminal import (
     json_text,
     say,
 )
-from maintlab.fitting.groups import Fits, fit_table
+from maintlab.fitting.api import Fits, fit_table
 from maintlab.records.options import Reading, listed
 from maintlab.records.questions import AS_OF, Question, in_words
 from maintlab.records.reading import read_records
