@@ -16,16 +16,20 @@ _LEVELLED = 0.9  # of the units that can fail must have done so, or no plateau h
 
 
 def _at_risk(records: Records) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The failure ages, the failures at each, and the units that were being watched there."""
-    failed = records.failed & (records.count > 0)
-    ages, which = np.unique(records.time[failed], return_inverse=True)
+    """Each age at which units enter or leave, the failures there, and the units at risk."""
+    late = records.entry > 0  # the others all enter at once, and need not be sorted
+    ages, which = np.unique(np.r_[records.time, records.entry[late], 0], return_inverse=True)
+    from_new = records.count[~late].sum()
+    changes = np.bincount(which, np.r_[-records.count, records.count[late], from_new])
+    failures = np.bincount(which[: len(records.time)], records.count * records.failed, len(ages))
+    return ages, floats(failures), np.r_[0, changes.cumsum()[:-1]]
 
-    def before(times: FloatArray) -> FloatArray:
-        slots = np.searchsorted(ages, times, side="right")
-        return floats(np.bincount(slots, records.count, len(ages) + 1).cumsum()[:-1])
 
-    failures = floats(np.bincount(which, records.count[failed]))
-    return ages, failures, before(records.entry) - before(records.time)
+def hazard_steps(records: Records) -> tuple[FloatArray, FloatArray]:
+    """The failure ages, and the share of the units being watched that failed at each."""
+    ages, failures, at_risk = _at_risk(records)
+    steps = failures > 0
+    return ages[steps], failures[steps] / at_risk[steps]
 
 
 def kaplan_meier(records: Records) -> tuple[FloatArray, FloatArray]:
@@ -46,14 +50,8 @@ def kaplan_meier(records: Records) -> tuple[FloatArray, FloatArray]:
     >>> kaplan_meier(Records.checked(time=[2, 3, 5, 8], event=[1, 0, 1, 0]))
     (array([2., 5.]), array([0.75 , 0.375]))
     """
-    ages, failures, at_risk = _at_risk(records)
-    return ages, floats(np.cumprod(1 - failures / at_risk))
-
-
-def nelson_aalen(records: Records) -> tuple[FloatArray, FloatArray]:
-    """The failure ages, and the mean number of failures per unit by each."""
-    ages, failures, at_risk = _at_risk(records)
-    return ages, floats(np.cumsum(failures / at_risk))
+    ages, steps = hazard_steps(records)
+    return ages, floats(np.cumprod(1 - steps))
 
 
 def turnbull(records: Records) -> tuple[FloatArray, FloatArray]:
@@ -109,14 +107,8 @@ def misfit(records: Records, life: Lifetime) -> float:
 
     This is Kolmogorov's distance, on the scale of the expected count Σ H(min(t, time)) − H(entry).
     """
-    records = _filled_in(records, life)
-    late = records.entry > 0  # the others all enter at once, and need not be sorted
-    ages, which = np.unique(np.r_[records.time, records.entry[late], 0], return_inverse=True)
-    from_new = records.count[~late].sum()
-    changes = np.bincount(which, np.r_[-records.count, records.count[late], from_new])
-    at_risk = changes.cumsum()[:-1]
-    expected = np.r_[0, (at_risk * np.diff(life.cumulative_hazard(ages))).cumsum()]
-    failures = np.bincount(which[: len(records.time)], records.count * records.failed, len(ages))
+    ages, failures, at_risk = _at_risk(_filled_in(records, life))
+    expected = (at_risk * np.diff(life.cumulative_hazard(ages), prepend=0)).cumsum()
     seen = failures.cumsum() - failures / 2  # halfway up each step, so rounded ages do no harm
     gaps = seen / failures.sum() - expected / expected[-1]
     return float(abs(gaps[failures > 0]).max())

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from maintlab.figures.style import COLOURS, canvas, literal, log_axis
-from maintlab.fitting.goodness import kaplan_meier, nelson_aalen, turnbull
+from maintlab.fitting.goodness import hazard_steps, kaplan_meier, turnbull
 from maintlab.fitting.inspection import InspectionFit
 from maintlab.fitting.lifetime import LifetimeFit
 from maintlab.lifetimes import Lifetime
@@ -22,8 +22,8 @@ def _observed(fit: LifetimeFit) -> tuple[FloatArray, FloatArray, str]:
     records = fit.records
     before_entry = fit.life.cumulative_hazard(records.entry.min())  # no record can show this part
     if fit.repair == "minimal":
-        ages, hazards = nelson_aalen(records)
-        return ages, before_entry + (hazards + np.r_[0, hazards[:-1]]) / 2, "Nelson–Aalen"
+        ages, steps = hazard_steps(records)
+        return ages, before_entry + steps.cumsum() - steps / 2, "Nelson–Aalen"
     if records.inexact.any():
         (ages, survival), name = turnbull(records), "Turnbull"
     else:
