@@ -227,13 +227,11 @@ class LifetimeFit(Fit):
         shapes = weibull.edge.parameters["shape"]
         low, high = shapes.min(), shapes.max()
         between = f"the Weibull shape is {number(low, 3)} to {number(high, 3)} (95%)"
-        if self._held_shape:
-            if low <= self._held_shape <= high:
-                return None
+        if self._held_shape and not low <= self._held_shape <= high:
             return f"The records speak against the given shape, {self._held_shape:g}: {between}."
-        if low > 1:
-            return None
-        return f"The records do not show wear-out: {between}, and wear-out needs it above 1."
+        if not self._held_shape and low <= 1:
+            return f"The records do not show wear-out: {between}, and wear-out needs it above 1."
+        return None
 
     def _misfit_warning(self) -> str | None:
         best = (self._families or self._candidates)[0]

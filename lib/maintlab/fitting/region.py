@@ -14,7 +14,7 @@ import numpy as np
 
 from maintlab.fitting.fit import Z_95
 from maintlab.fitting.likelihood import Likelihood
-from maintlab.lifetimes import Exponential, Lifetime, Lognormal
+from maintlab.lifetimes import Lifetime, Lognormal
 from maintlab.numerics import FloatArray, floats, last_below_zero
 
 _RAYS = 120  # 3° apart, so a range over them falls short by 1 − cos 1.5°, or 0.03%
@@ -82,10 +82,8 @@ class Candidate:
         hazard = life.cumulative_hazard(pivot) * np.exp(hazard_offset)
 
         def with_scale(scale: FloatArray | float) -> Lifetime:
-            if isinstance(life, Exponential):
-                return Exponential(scale)
-            pair = (scale, spread) if isinstance(life, Lognormal) else (spread, scale)
-            return type(life)(*pair)
+            names = life.parameter_names()
+            return type(life)(*(spread if name in ("shape", "sigma") else scale for name in names))
 
         with np.errstate(all="ignore"):  # a scale must stay finite and positive to be a lifetime
             return with_scale(np.clip(pivot / with_scale(1.0).age_at(hazard), 1e-99, 1e99))
