@@ -1,4 +1,4 @@
-"""Which row of a table is its header, and what its columns are called."""
+"""Which row of a table is its header, what its columns are called, and any row of their units."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -7,11 +7,20 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from maintlab.tables.cells import HALF_WIDTH, as_text, column_letters, is_blank, is_date, is_number
-from maintlab.tables.margins import are_units
 from maintlab.validation import InputError
 
 MAX_ROWS = 2_000_000
 WITHIN = 50  # rows from the top
+_UNITS = (
+    r"s|sec|second|min|minute|h|hr|hour|d|day|wk|week|mo|month|y|yr|year|a|cycle|rev|revolution"
+    r"|km|kilomet(?:er|re)|m|mi|mile|pc|piece|ea|unit|item|count|number|no\.|n|flag|code|text|date"
+    r"|eur|euro|usd|gbp|chf|jpy|dollar|[€$£¥%#]|°[cf]|bar|[km]?pa|k?[vw]|hz|rpm|kg|mm"
+    r"|std\.?|stunden|tage|stück|heure|jour|hora|día|ore|ч|час|шт|時間|小时|天|日|個|个"
+    r"|[01]/[01]|y(?:es)?/no?|f/[sc]|[ymd]{2,4}[-/.][ymd]{2}[-/.][ymd]{2,4}"
+)
+_UNIT = re.compile(rf"[(\[].*[)\]]|(?:in |k)?(?:{_UNITS})s?(?:(?:/| per )(?:{_UNITS}))?|[-–—]")
+RULE = re.compile(r":?[-–—=_]+:?")
+"""A line drawn across a table, or one cell of it."""
 
 
 @lru_cache(10_000, typed=True)
@@ -80,6 +89,27 @@ class Header(NamedTuple):
     above: Sequence[Sequence[Any]] = ()  # the rows of any title
 
 
+def as_word(cell: Any) -> str:
+    """A cell in lower case, without the colon of a label."""
+    return as_text(cell).lower().rstrip(":： ")
+
+
+def _are_units(row: Sequence[Any]) -> bool:
+    """Whether each filled cell is a unit, or is in brackets."""
+    return all(is_blank(cell) or _UNIT.fullmatch(as_word(cell)) for cell in row)
+
+
+def first_row_is_units(columns: Sequence[Sequence[Any]]) -> bool:
+    """Whether the first row is all dashes; or all units, one of them above numbers or dates."""
+    filled = [cells for cells in columns if not is_blank(cells[0])]
+    if filled and all(RULE.fullmatch(as_text(cells[0])) for cells in filled):
+        return True
+    if not _are_units([cells[0] for cells in filled]):
+        return False
+    below = [cell for cells in filled if as_word(cells[0]) not in "-–—" for cell in cells[1:6]]
+    return any(is_number(cell) or is_date(cell) for cell in below)
+
+
 def _has_data(row: Sequence[Any]) -> bool:
     return any(is_number(cell) or is_date(cell) for cell in row)
 
@@ -111,7 +141,7 @@ def _by_position(top: Sequence[Sequence[Any]]) -> Header | None:
         may_be_units = words >= 0 and words not in runs and _filled(row) > 1
         if _has_data(row):
             runs.setdefault(words, []).append(row)
-        elif _filled(row) and not (may_be_units and are_units(row)):
+        elif _filled(row) and not (may_be_units and _are_units(row)):
             words = position
     if not runs:
         return None

@@ -2,19 +2,28 @@
 
 import csv
 import io
+import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from maintlab.tables import margins
-from maintlab.tables.cells import as_text, is_blank
+from maintlab.tables.cells import as_text, is_blank, is_number, to_number
 from maintlab.tables.files import Encoding, TableOptions, option, read_bytes
 from maintlab.tables.frames import cells_of
-from maintlab.tables.header import WITHIN, Header, Layout, find_header, label
+from maintlab.tables.header import (
+    RULE,
+    WITHIN,
+    Header,
+    Layout,
+    as_word,
+    find_header,
+    first_row_is_units,
+    label,
+)
 from maintlab.tables.table import Table
 from maintlab.validation import InputError
 
@@ -22,6 +31,10 @@ MAX_BYTES = 150_000_000
 _BLOCK = 300  # rows; few enough to be gone before Python's collector of garbage looks at them
 _MOST_COPIES = 20_000  # texts; few enough to stay in the processor's cache
 _NO_SEPARATOR = "\x1f"  # for a table of one column, whose commas are inside its numbers
+_TOTAL = re.compile(
+    r"(?:grand |sub-?)?(?:totals?|sum)|summe|gesamt|gesamtergebnis|totale|totaal|totalt|suma|soma"
+    r"|summa|somme|razem|celkem|toplam|итого|всего|合計|合计|总计|總計|합계"
+)
 
 
 def _records(block: list[list[Any]], first: int, width: int, is_text: bool) -> dict[int, list[Any]]:
@@ -34,7 +47,7 @@ def _records(block: list[list[Any]], first: int, width: int, is_text: bool) -> d
                     f"row {number} has more cells than the header; put quotes around any cell "
                     "that holds the separator, such as a number with a comma"
                 )
-            if len(row) == 1 and margins.RULE.fullmatch(as_text(row[0])):
+            if len(row) == 1 and RULE.fullmatch(as_text(row[0])):
                 continue
             row = [*row[:width], *[""] * (width - len(row))]
         if not all(map(is_blank, row)):
@@ -70,6 +83,31 @@ def _columns(
     return columns, numbers
 
 
+def _last_row_is_labelled_total(columns: Sequence[Sequence[Any]]) -> bool:
+    """Whether the last row has a word for "total" that its column has nowhere else."""
+    return any(
+        _TOTAL.fullmatch(as_word(cells[-1])) and cells[-1] not in cells[:-1] for cells in columns
+    )
+
+
+def _last_is_sum(cells: Sequence[Any]) -> bool:
+    """Whether a column's last cell is the sum of those above it, to within their rounding."""
+    for mark in ".,":
+        if total := to_number(cells[-1], mark):
+            above = sum(to_number(cell, mark) or 0 for cell in cells[:-1])
+            if math.isclose(above, total, rel_tol=1e-3):
+                return True
+    return False
+
+
+def _last_row_adds_up(columns: Sequence[Sequence[Any]]) -> bool:
+    """Whether the last row has a column's sum, or the number of rows, or no number at all."""
+    numeric = [cells for cells in columns if is_number(cells[-1])]
+    if len(numeric) == 1 and to_number(numeric[0][-1]) == len(numeric[0]) - 1:
+        return True
+    return not numeric or any(map(_last_is_sum, numeric))
+
+
 def _table(
     header: Header,
     columns: list[list[Any]],
@@ -95,13 +133,13 @@ def _table(
 
     if not numbers:
         raise InputError("has a header but no rows")
-    if len(numbers) > 1 and margins.first_row_is_units(columns):
+    if len(numbers) > 1 and first_row_is_units(columns):
         for name, cells in table.columns.items():
             if unit := as_text(cells[0]).strip("()[]-–—=_:"):
                 table.headers[name] += f" ({unit})"
         drop(0, "units")
-    if len(numbers) > 1 and margins.last_row_is_labelled_total(columns):
-        if margins.last_row_adds_up(columns):
+    if len(numbers) > 1 and _last_row_is_labelled_total(columns):
+        if _last_row_adds_up(columns):
             drop(-1, "a total")
         else:
             table.doubtful_total = True
