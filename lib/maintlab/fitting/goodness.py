@@ -1,6 +1,5 @@
 """What the records say by themselves, and whether a fitted lifetime agrees."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -92,14 +91,10 @@ def _filled_in(records: Records, life: Lifetime) -> Records:
     lower, upper = life.cumulative_hazard([records.time[inexact], records.found[inexact]])
     shares = (np.arange(parts)[:, None] + np.random.default_rng(0).random(len(lower))) / parts
     ages = life.age_at(lower - np.log1p(shares * np.expm1(lower - upper))).ravel()
-
-    def extended(column: Any) -> Any:
-        return np.r_[column[~inexact], np.tile(column[inexact], parts)]
-
+    rows = np.r_[np.flatnonzero(~inexact), np.tile(np.flatnonzero(inexact), parts)]
     time = np.r_[records.time[~inexact], ages]
-    count = extended(records.count / np.where(inexact, parts, 1))
-    failed, entry = extended(records.failed), extended(records.entry)
-    return replace(records, time=time, found=time, failed=failed, entry=entry, count=count)
+    count = records.count / np.where(inexact, parts, 1)
+    return Records(time, records.failed[rows], records.entry[rows], count[rows], found=time)
 
 
 def misfit(records: Records, life: Lifetime) -> float:
