@@ -227,9 +227,10 @@ class Gamma(Lifetime):
     def cumulative_hazard(self, time: ArrayLike) -> FloatArray:
         x = np.maximum(floats(time), 0.0) / self.scale
         failed = scipy.special.gammainc(self.shape, x)
-        with np.errstate(divide="ignore"):  # each form keeps its digits in its own tail
-            late = -np.log(scipy.special.gammaincc(self.shape, x))
-            hazard = floats(np.where(failed < 0.5, -np.log1p(-failed), late))
+        # Each form keeps its digits in its own tail. The second is slow, except at zero.
+        surviving = scipy.special.gammaincc(self.shape, np.where(failed < 0.5, 0, x))
+        with np.errstate(divide="ignore"):
+            hazard = floats(np.where(failed < 0.5, -np.log1p(-failed), -np.log(surviving)))
         if (beyond := (hazard > 700) & (x < np.inf)).any():  # where R underflows
             with np.errstate(all="ignore"):
                 rest = np.log1p(-(self.shape - 1) / (x + 1 + (self.shape - 2) / x))
@@ -239,9 +240,10 @@ class Gamma(Lifetime):
 
     def age_at(self, cumulative_hazard: ArrayLike) -> FloatArray:
         h = floats(cumulative_hazard)
-        early = scipy.special.gammaincinv(self.shape, -np.expm1(-h))
-        late = scipy.special.gammainccinv(self.shape, np.exp(-h))
-        return floats(self.scale * np.where(h < 1, early, late))
+        # Each inverse is slow, so outside its own tail it is asked only for the age of zero.
+        early = scipy.special.gammaincinv(self.shape, np.where(h < 1, -np.expm1(-h), 0))
+        late = scipy.special.gammainccinv(self.shape, np.where(h < 1, 1, np.exp(-h)))
+        return floats(self.scale * (early + late))
 
     def _logpdf(self, time: ArrayLike) -> FloatArray:
         x = floats(time) / self.scale
