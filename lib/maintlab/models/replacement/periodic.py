@@ -67,6 +67,8 @@ def block_rate(part: Part, interval: ArrayLike) -> FloatArray:
 def block_dips(part: Part) -> list[FloatArray]:
     """The intervals at which `block_rate` may have a local minimum."""
     life = part.life
+    if not life.onset and np.isinf(age.dips(part)).all():  # no policy beats the best age
+        return []
     end = 20 * life.mttf
     first_dip = life.age_at(np.geomspace(1e-13, 5, 150))  # which a sharp life makes narrow
     times = np.unique(np.r_[first_dip, np.linspace(0, end, 2001)])

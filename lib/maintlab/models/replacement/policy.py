@@ -42,8 +42,7 @@ def optimise(part: Part, policy: str = "age", step: float | None = None) -> Opti
         below = np.maximum(np.floor(times / step), 1)
         times = step * np.concatenate([below, below + 1])
     never = cost_rate(part, np.inf)
-    is_finite = times < np.inf
-    rates = np.where(is_finite, cost_rate(part, np.where(is_finite, times, part.life.mttf)), np.inf)
+    rates = np.where(times < np.inf, cost_rate(part, times), np.inf)
     best = rates.argmin(axis=0)[None]
     time, rate = (np.take_along_axis(values, best, axis=0)[0] for values in (times, rates))
     pays = rate < never * (1 - 1e-13)
