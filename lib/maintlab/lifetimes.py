@@ -85,9 +85,7 @@ class Lifetime(ABC):
 
     def logpdf(self, time: ArrayLike) -> FloatArray:
         """The logarithm of the density. No life ends at a negative time."""
-        if (negative := floats(time) < 0).any():
-            return np.where(negative, -np.inf, self._logpdf(np.maximum(floats(time), 0.0)))
-        return self._logpdf(time)
+        return np.where(floats(time) < 0, -np.inf, self._logpdf(np.maximum(floats(time), 0.0)))
 
     def pdf(self, time: ArrayLike) -> FloatArray:
         """The density f(t)."""
