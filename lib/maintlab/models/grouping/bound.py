@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from maintlab.models.grouping.component import task_rates
 from maintlab.models.grouping.table import CostTable, visits_and_renewals
 from maintlab.numerics import FloatArray, IntArray, Progress, floats, silent
 
@@ -99,8 +98,8 @@ def _least_cost(table: CostTable, position: int, own: _Options, price: FloatArra
 
     def in_full(option: np.intp) -> float:
         (choice,) = table.intervals(own.intervals[[option]])
-        intervals = choice.inspect_every, choice.replace_every
-        return float(table.rate_alone(part, *intervals) + unpaid @ task_rates(*intervals))
+        alone = table.rate_alone(part, choice.inspect_every, choice.replace_every)
+        return float(alone + unpaid @ own.tasks[option] / table.step)
 
     rates = own.rates / table.step
     tabulated = rates + own.tasks @ price / table.step

@@ -125,13 +125,6 @@ class Component:
         return Lattice.build(self.defect, self.delay, width, cells)
 
 
-def task_rates(inspect_every: float, replace_every: float) -> tuple[float, float]:
-    """Inspections and replacements on the calendar, per unit time."""
-    if replace_every == np.inf:
-        return 1 / inspect_every, 0.0
-    return inspections(inspect_every, replace_every) / replace_every, 1 / replace_every
-
-
 def inspections(inspect_every: float, replace_every: float) -> int:
     """The paper's k: inspections on the calendar between two replacements.
 

@@ -18,7 +18,6 @@ from maintlab.models.grouping.component import (
     Setup,
     inspections,
     running_cost,
-    task_rates,
 )
 from maintlab.models.grouping.unreplaced import unreplaced_rate
 from maintlab.numerics import FloatArray, floats
@@ -79,6 +78,14 @@ class GroupPlan:
     on_bound: tuple[str, ...] = ()
 
 
+def _own_setups(setup: Setup, inspect_every: float, replace_every: float) -> float:
+    """The cost per unit time of one component's set-ups, if it shares none."""
+    if replace_every == np.inf:
+        return setup.inspection / inspect_every
+    made = inspections(inspect_every, replace_every)
+    return (made * setup.inspection + setup.replacement) / replace_every
+
+
 def cost_rate(component: Component, inspect_every: float, replace_every: float) -> float:
     """Long-run cost per unit time of a component that pays all its own set-ups (eq. 1).
 
@@ -103,12 +110,11 @@ def cost_rate(component: Component, inspect_every: float, replace_every: float) 
     48.92
     """
     if replace_every == np.inf:
-        setups = component.setup.inspection / inspect_every
-        return unreplaced_rate(component, inspect_every) + setups
-    running = running_cost(component, inspect_every, replace_every)
-    setups = inspections(inspect_every, replace_every) * component.setup.inspection
-    fixed = component.costs.replacement + component.setup.replacement
-    return (running + setups + fixed) / replace_every
+        rate = unreplaced_rate(component, inspect_every)
+    else:
+        running = running_cost(component, inspect_every, replace_every)
+        rate = (running + component.costs.replacement) / replace_every
+    return rate + _own_setups(component.setup, inspect_every, replace_every)
 
 
 def calendar(setup: Setup, inspect_every: int, replace_every: int) -> FloatArray:
@@ -215,8 +221,7 @@ def evaluate(
     unshared = own_setups = 0.0
     for part, own in zip(components, plan, strict=True):
         unshared += alone(part, own.inspect_every, own.replace_every)
-        visits, renewals = task_rates(own.inspect_every, own.replace_every)
-        own_setups += visits * part.setup.inspection + renewals * part.setup.replacement
+        own_setups += _own_setups(part.setup, own.inspect_every, own.replace_every)
     shared = setup_rate(components, plan)
     return GroupPlan(tuple(plan), unshared - own_setups + shared, unshared, shared)
 
