@@ -17,7 +17,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from maintlab.lifetimes import Lifetime, as_lifetime
-from maintlab.models.replacement.weibull import is_plain_weibull, weibull_age
+from maintlab.models.replacement.age import is_plain_weibull, weibull_age
 from maintlab.numerics import FloatArray, floats, last_below_zero, log_gauss
 from maintlab.validation import InputError, check, check_count
 

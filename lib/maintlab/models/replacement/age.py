@@ -8,7 +8,7 @@ which is r times the present value of all costs. It dips where G = hA − Φ ris
 C_p / (C_f − C_p). Since G′ = h′A, that happens at most once while the hazard h is rising.
 """
 
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 import scipy
@@ -16,9 +16,9 @@ from numpy.typing import ArrayLike
 
 from maintlab.lifetimes import Gamma, Lifetime, Lognormal, Normal, ScipyLifetime, Uniform, Weibull
 from maintlab.models.replacement.part import Part, annuity, failed_time
-from maintlab.models.replacement.weibull import NEVER, is_plain_weibull, weibull_age
-from maintlab.numerics import FloatArray, floats, last_below_zero, rising_roots
+from maintlab.numerics import FloatArray, floats, gamma_function, last_below_zero, rising_roots
 
+_NEVER = 37.0  # beyond this cumulative hazard, under one unit in 1e16 would live to be replaced
 _ROUNDING = 1e-13  # an age closer than this share to the onset cannot be told from it
 
 
@@ -66,14 +66,14 @@ def _rises_until(life: Lifetime) -> Any:
     """The age up to which the hazard rises, or by which nearly every unit has failed."""
     match life:
         case Weibull():
-            return np.where(life.shape > 1, life.age_at(NEVER), 0)
+            return np.where(life.shape > 1, life.age_at(_NEVER), 0)
         case Gamma():
-            tail = life.shape + np.sqrt(2 * NEVER * life.shape) + NEVER  # Chernoff's bound
+            tail = life.shape + np.sqrt(2 * _NEVER * life.shape) + _NEVER  # Chernoff's bound
             return np.where(life.shape > 1, life.scale * tail, 0)
         case Lognormal():
             return life.median * np.exp(life.sigma * _lognormal_peak(floats(life.sigma)))
         case Normal():
-            return life.age_at(NEVER)
+            return life.age_at(_NEVER)
         case Uniform():
             return life.age_at(25.0)
     return 0.0
@@ -90,7 +90,7 @@ def _condition(part: Part, age: FloatArray) -> FloatArray:
 def _only_dip(part: Part) -> FloatArray:
     """Where the condition holds while the hazard rises, for each of an array of parts; or inf."""
     onset = part.life.onset
-    end = np.minimum(_rises_until(part.life), NEVER / abs(floats(part.discount_rate)))
+    end = np.minimum(_rises_until(part.life), _NEVER / abs(floats(part.discount_rate)))
 
     def age(depth: FloatArray) -> FloatArray:
         """`end` at a depth of −1, which keeps the root's relative tolerance away from 0."""
@@ -100,6 +100,45 @@ def _only_dip(part: Part) -> FloatArray:
     deepest = np.where(soonest < end - onset, np.log(soonest / (end - onset)) - 1, -1)
     root = last_below_zero(lambda depth: _condition(part, age(depth)), deepest, -1, 1e-14)
     return np.where(root < -1, age(root), np.inf)
+
+
+def _optimal_hazard(a: FloatArray, target: FloatArray) -> FloatArray:
+    """The root of G(H) = target, for a Weibull with a = 1/shape < 1, by Newton's method.
+
+    With H the cumulative hazard and γ the lower incomplete gamma function, undiscounted G is
+    H^(1−a) γ(a, H) − (1 − e^(−H)). Against log H, log G is concave and nearly straight, so the
+    steps climb to the root from any start below it. Past `_NEVER` it is not followed.
+    """
+    gamma = gamma_function(1 + a) / a
+    hazard, step = target * a / (1 - a), np.inf  # the root while G is linear in H
+    for _ in range(50):
+        if not np.any((step > 3e-8) & (hazard < _NEVER)):  # the error is the last step's square
+            break
+        product = hazard ** (1 - a) * gamma * scipy.special.gammainc(a, hazard)
+        g = product + np.expm1(-hazard)
+        step = np.log(target / g) * g / ((1 - a) * product)
+        hazard = hazard * np.exp(step)
+    return hazard
+
+
+def is_plain_weibull(life: Lifetime) -> TypeGuard[Weibull]:
+    """Whether `weibull_age` serves this life: a Weibull with no location."""
+    return isinstance(life, Weibull) and not np.any(life.location)
+
+
+def weibull_age(
+    life: Weibull, preventive_cost: ArrayLike, failure_cost: ArrayLike
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The optimal age (inf: run to failure), its cost rate, and that of running to failure."""
+    shape, extra = floats(life.shape), floats(failure_cost) - floats(preventive_cost)
+    with np.errstate(all="ignore"):
+        unplanned = floats(failure_cost) / life.mttf
+        target = np.where((shape > 1 + 1e-9) & (extra > 0), floats(preventive_cost) / extra, np.nan)
+        hazard = _optimal_hazard(1 / shape, target)
+        age = np.where(hazard < _NEVER, life.age_at(hazard), np.inf)
+        # At the optimum the cost rate is the extra cost of a failure times the failure rate.
+        rate = np.where(hazard < _NEVER, extra * shape * hazard / age, unplanned)
+    return age, np.minimum(rate, unplanned), unplanned
 
 
 def dips(part: Part) -> list[FloatArray]:

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from maintlab.lifetimes import ScipyLifetime, as_lifetime
+from maintlab.models.replacement.age import is_plain_weibull, weibull_age
 from maintlab.models.replacement.part import Part
 from maintlab.models.replacement.policy import optimise
-from maintlab.models.replacement.weibull import is_plain_weibull, weibull_age
 from maintlab.numerics import floats
 from maintlab.text import html_table, number
 from maintlab.validation import InputError, check, check_aligned
