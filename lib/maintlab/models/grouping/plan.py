@@ -18,8 +18,8 @@ from maintlab.models.grouping.component import (
     Setup,
     inspections,
     running_cost,
+    unreplaced_rate,
 )
-from maintlab.models.grouping.unreplaced import unreplaced_rate
 from maintlab.numerics import FloatArray, floats
 from maintlab.validation import InputError, check_components
 

@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from maintlab.models.grouping.component import Component
+from maintlab.models.grouping.component import Component, unreplaced_rate
 from maintlab.models.grouping.plan import MAX_COMPONENTS, Intervals, cost_rate, setup_rate
 from maintlab.models.grouping.renewal import cost_to_each_cell
-from maintlab.models.grouping.unreplaced import unreplaced_rate
 from maintlab.numerics import FloatArray, IntArray, Progress, floats, silent, tidy
 from maintlab.validation import InputError, check, check_components
 
