@@ -9,7 +9,7 @@ the trapezoid rule is second order, and the whole equation is one division of po
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.fft import irfft, rfft, rfftfreq
+import scipy
 from numpy.typing import NDArray
 
 from maintlab.lifetimes import Lifetime
@@ -50,8 +50,8 @@ class Lattice:
         sound = self.sound[: per_interval * intervals + 1]
         arrivals = -np.diff(sound).reshape(intervals, per_interval)
         size = fft_size(2 * per_interval)
-        spectrum = rfft(arrivals, size) * rfft(self.lagged[:per_interval], size)
-        failed = floats(irfft(spectrum, size)[:, :per_interval])
+        spectrum = scipy.fft.rfft(arrivals, size) * scipy.fft.rfft(self.lagged[:per_interval], size)
+        failed = floats(scipy.fft.irfft(spectrum, size)[:, :per_interval])
         found = np.r_[0, (arrivals - failed).sum(axis=1)[:-1]]
         return FirstRenewal(np.r_[0, sound[per_interval:-1:per_interval]] + found, found, failed)
 
@@ -83,16 +83,14 @@ def cost_to_each_cell(by_cell: FloatArray, failure_cost: float, padding: float =
     size = fft_size(int(padding * cells))
     decay = -30 / size  # so only e⁻³⁰, or 1e-13, of a long span's cost wraps round to a short one
     damping = np.exp(decay * np.arange(cells))
-    one_cell_later = np.exp(decay - 2j * np.pi * rfftfreq(size))
+    one_cell_later = np.exp(decay - 2j * np.pi * scipy.fft.rfftfreq(size))
     running_total = 1 / (1 - one_cell_later)
-    padded = np.zeros((*by_cell.shape[:-1], size))  # numpy is a third slower if it pads by itself
-    np.multiply(by_cell, damping, out=padded[..., :cells])
-    failed, found, charged = rfft(padded)
+    failed, found, charged = scipy.fft.rfft(by_cell * damping, size)
     jumps = charged / (1 - found)
     # A jump at a lattice point falls inside only one of the two cells beside it.
     first_cycle = (charged + failure_cost * failed) * running_total + jumps * failed * 0.5
     renewed = failed * ((1 + one_cell_later) / 2) + found
-    return floats(irfft(first_cycle / (1 - renewed), size)[..., :cells] / damping)
+    return floats(scipy.fft.irfft(first_cycle / (1 - renewed), size)[..., :cells] / damping)
 
 
 def solve(first: FirstRenewal, at_inspection: FloatArray, failure_cost: float) -> FloatArray:
