@@ -143,15 +143,13 @@ class Weibull(Lifetime):
     def onset(self) -> Any:
         return self.location
 
+    @np.errstate(over="ignore")
     def cumulative_hazard(self, time: ArrayLike) -> FloatArray:
-        with np.errstate(over="ignore"):
-            return floats((np.maximum(floats(time) - self.location, 0) / self.scale) ** self.shape)
+        return floats((np.maximum(floats(time) - self.location, 0) / self.scale) ** self.shape)
 
+    @np.errstate(over="ignore")
     def age_at(self, cumulative_hazard: ArrayLike) -> FloatArray:
-        with np.errstate(over="ignore"):
-            return floats(
-                self.location + self.scale * floats(cumulative_hazard) ** (1 / self.shape)
-            )
+        return floats(self.location + self.scale * floats(cumulative_hazard) ** (1 / self.shape))
 
     def _logpdf(self, time: ArrayLike) -> FloatArray:
         worn = (floats(time) - self.location) / self.scale
@@ -381,10 +379,10 @@ class Uniform(Lifetime):
     def onset(self) -> Any:
         return self.low
 
+    @np.errstate(divide="ignore")
     def cumulative_hazard(self, time: ArrayLike) -> FloatArray:
         failed = np.clip((floats(time) - self.low) / (self.high - self.low), 0, 1)
-        with np.errstate(divide="ignore"):
-            return floats(-np.log1p(-failed))
+        return floats(-np.log1p(-failed))
 
     def age_at(self, cumulative_hazard: ArrayLike) -> FloatArray:
         return floats(self.low - (self.high - self.low) * np.expm1(-floats(cumulative_hazard)))
@@ -393,9 +391,9 @@ class Uniform(Lifetime):
         inside = (self.low <= floats(time)) & (floats(time) <= self.high)
         return np.where(inside, -np.log(self.high - self.low), -np.inf)
 
+    @np.errstate(divide="ignore")
     def hazard(self, time: ArrayLike) -> FloatArray:
-        with np.errstate(divide="ignore"):
-            return np.where(floats(time) < self.low, 0, 1 / np.maximum(self.high - floats(time), 0))
+        return np.where(floats(time) < self.low, 0, 1 / np.maximum(self.high - floats(time), 0))
 
     def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> FloatArray:
         return rng.uniform(self.low, self.high, size)

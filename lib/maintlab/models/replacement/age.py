@@ -42,15 +42,15 @@ def cost_rate(part: Part, age: ArrayLike) -> FloatArray:
     return floats((part.failure_cost * failures + part.preventive_cost * replacements) / length)
 
 
+@np.errstate(divide="ignore", invalid="ignore")
 def too_soon(part: Part) -> FloatArray:
     """The time before which planned replacements alone cost more than never replacing does.
 
     It solves C_p r / (e^(rT) − 1) = that cost rate.
     """
     rate = floats(part.discount_rate)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        undiscounted = part.preventive_cost / cost_rate(part, np.inf)
-        return floats(np.where(rate > 0, np.log1p(rate * undiscounted) / rate, undiscounted))
+    undiscounted = part.preventive_cost / cost_rate(part, np.inf)
+    return floats(np.where(rate > 0, np.log1p(rate * undiscounted) / rate, undiscounted))
 
 
 def _lognormal_peak(sigma: FloatArray) -> FloatArray:
@@ -126,29 +126,29 @@ def is_plain_weibull(life: Lifetime) -> TypeGuard[Weibull]:
     return isinstance(life, Weibull) and not np.any(life.location)
 
 
+@np.errstate(all="ignore")
 def weibull_age(
     life: Weibull, preventive_cost: ArrayLike, failure_cost: ArrayLike
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """The optimal age (inf: run to failure), its cost rate, and that of running to failure."""
     shape, extra = floats(life.shape), floats(failure_cost) - floats(preventive_cost)
-    with np.errstate(all="ignore"):
-        unplanned = floats(failure_cost) / life.mttf
-        target = np.where((shape > 1 + 1e-9) & (extra > 0), floats(preventive_cost) / extra, np.nan)
-        hazard = _optimal_hazard(1 / shape, target)
-        age = np.where(hazard < _NEVER, life.age_at(hazard), np.inf)
-        # At the optimum the cost rate is the extra cost of a failure times the failure rate.
-        rate = np.where(hazard < _NEVER, extra * shape * hazard / age, unplanned)
+    unplanned = floats(failure_cost) / life.mttf
+    target = np.where((shape > 1 + 1e-9) & (extra > 0), floats(preventive_cost) / extra, np.nan)
+    hazard = _optimal_hazard(1 / shape, target)
+    age = np.where(hazard < _NEVER, life.age_at(hazard), np.inf)
+    # At the optimum the cost rate is the extra cost of a failure times the failure rate.
+    rate = np.where(hazard < _NEVER, extra * shape * hazard / age, unplanned)
     return age, np.minimum(rate, unplanned), unplanned
 
 
+@np.errstate(all="ignore")
 def dips(part: Part) -> list[FloatArray]:
     """The ages past the onset at which the cost rate may have a local minimum; or inf."""
     life = part.life
     if is_plain_weibull(life) and not np.any(part.discount_rate):
         return [weibull_age(life, part.preventive_cost, part.failure_cost)[0]]
-    with np.errstate(all="ignore"):
-        if not isinstance(life, ScipyLifetime):
-            return [_only_dip(part)]
-        ages = life.age_at(np.geomspace(1e-14, 30, 500))  # its hazard may rise and fall at will
-        ages = ages[np.isfinite(ages) & (ages > 0)]
-        return rising_roots(lambda age: _condition(part, age), ages)
+    if not isinstance(life, ScipyLifetime):
+        return [_only_dip(part)]
+    ages = life.age_at(np.geomspace(1e-14, 30, 500))  # its hazard may rise and fall at will
+    ages = ages[np.isfinite(ages) & (ages > 0)]
+    return rising_roots(lambda age: _condition(part, age), ages)

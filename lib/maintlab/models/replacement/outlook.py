@@ -49,22 +49,22 @@ class Demand(NamedTuple):
     spares: int
 
 
+@np.errstate(invalid="ignore")  # inf − inf, at an age that this life cannot reach
 def failure_probability(life: Lifetime, ages: FloatArray, within: FloatArray | float) -> FloatArray:
     """The chance that a unit which works at each age fails within so long, if left alone."""
-    with np.errstate(invalid="ignore"):  # inf − inf, at an age that this life cannot reach
-        exposure = life.cumulative_hazard(ages + within) - life.cumulative_hazard(ages)
+    exposure = life.cumulative_hazard(ages + within) - life.cumulative_hazard(ages)
     return floats(np.fmin(-np.expm1(-exposure), 1))
 
 
+@np.errstate(all="ignore")
 def mean_remaining_life(life: Lifetime, ages: FloatArray) -> FloatArray:
     """E[X − age | X > age]."""
     hazard = life.cumulative_hazard(ages)
-    with np.errstate(all="ignore"):
-        by_difference = (life.mttf - mean_up_to(life, ages)) * np.exp(hazard)
-        is_old = hazard > 12  # where that has lost its digits
-        ends = unit_integrals(lambda u, chosen: life.age_at(hazard[chosen] - np.log(u)), is_old)
-        remaining = np.where(is_old, ends - ages, by_difference)
-        return np.where(hazard > 600, 1 / life.hazard(ages), remaining)
+    by_difference = (life.mttf - mean_up_to(life, ages)) * np.exp(hazard)
+    is_old = hazard > 12  # where that has lost its digits
+    ends = unit_integrals(lambda u, chosen: life.age_at(hazard[chosen] - np.log(u)), is_old)
+    remaining = np.where(is_old, ends - ages, by_difference)
+    return np.where(hazard > 600, 1 / life.hazard(ages), remaining)
 
 
 def _dates(replace_at: float, ages: FloatArray, horizon: float) -> tuple[FloatArray, FloatArray]:

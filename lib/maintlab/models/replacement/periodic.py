@@ -118,17 +118,18 @@ def _final_hazard(life: Lifetime) -> float:
     return 0.0 if later < late else np.inf
 
 
+@np.errstate(all="ignore")
 def minimal_repair_rate(part: Part, interval: ArrayLike) -> FloatArray:
     """The cost per unit time of periodic replacement with minimal repair. `interval` may be inf."""
     intervals = floats(interval)
-    with np.errstate(all="ignore"):
-        rates = _rate(part, intervals, _repairs(part, intervals))
-        if not part.discount_rate:
-            never = part.failure_cost and part.failure_cost * _final_hazard(part.life)
-            rates = np.where(intervals < np.inf, rates, never)
+    rates = _rate(part, intervals, _repairs(part, intervals))
+    if not part.discount_rate:
+        never = part.failure_cost and part.failure_cost * _final_hazard(part.life)
+        rates = np.where(intervals < np.inf, rates, never)
     return np.where(np.isnan(rates), np.inf, rates)
 
 
+@np.errstate(all="ignore")
 def minimal_repair_dips(part: Part) -> list[FloatArray]:
     """Where C_f (hD − K) rises through C_p."""
     life = part.life
@@ -141,7 +142,6 @@ def minimal_repair_dips(part: Part) -> list[FloatArray]:
         saved = hazard * annuity(part.discount_rate, interval) - _repairs(part, interval)
         return floats(part.failure_cost * saved - part.preventive_cost)
 
-    with np.errstate(all="ignore"):
-        times = life.age_at(np.geomspace(1e-14, 1e12 if isinstance(life, Weibull) else 1e6, 300))
-        times = times[(times > 0) & (times < 1e100)]
-        return rising_roots(gap, np.r_[times, times.max() * np.geomspace(1, 100, 20)])
+    times = life.age_at(np.geomspace(1e-14, 1e12 if isinstance(life, Weibull) else 1e6, 300))
+    times = times[(times > 0) & (times < 1e100)]
+    return rising_roots(gap, np.r_[times, times.max() * np.geomspace(1, 100, 20)])
