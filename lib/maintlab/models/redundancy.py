@@ -118,8 +118,9 @@ class RedundantSystem:
         """f_S = dF_S/dt (eq. 3)."""
         spare = self.units - self.needed
         ways = math.log(self.needed * math.comb(self.units, spare))
-        failed = spare * np.log(np.maximum(self.life.cdf(age), 1e-300))
-        working = (self.needed - 1) * np.log(np.maximum(self.life.sf(age), 1e-300))
+        hazard = self.life.cumulative_hazard(age).clip(1e-300, 690)  # so F and R are over 0
+        failed = spare * np.log(-np.expm1(-hazard))
+        working = (1 - self.needed) * hazard
         return floats(np.exp(ways + failed + working + self.life.logpdf(age)))
 
     @cached_property

@@ -159,7 +159,7 @@ def setup_rate(components: Sequence[Component], plan: Sequence[Intervals]) -> fl
     times[times == np.inf] = 0
     longest = times.max() or 1
     # In units of `longest / parts`, every interval is whole.
-    ratios = [Fraction(time / longest).limit_denominator(MAX_DATES) for time in times.flat]
+    ratios = [(Fraction(x) / Fraction(longest)).limit_denominator(MAX_DATES) for x in times.flat]
     parts = math.lcm(*(ratio.denominator for ratio in ratios))
     whole = [int(ratio * parts) for ratio in ratios]
     pairs = list(zip(whole[::2], whole[1::2], strict=True))
