@@ -16,6 +16,7 @@ from maintlab.models.inspection import (
     PerEvent,
     Plant,
     Ramp,
+    _scan,
     expected_counts,
     failure_rate,
     optimise,
@@ -114,6 +115,16 @@ def test_the_scan_finds_the_best_interval_of_any_size(defect_rate, delay, inspec
     plan = optimise(plant)
     assert plan.downtime_rate <= rate(plant, np.geomspace(0.02, 500, 150)).min() * (1 + 1e-9)
     assert not plan.on_bound
+
+
+def test_the_best_interval_can_lie_in_a_dip_that_is_not_the_lowest_of_the_scan():
+    """A find costs more than a failure here, so inspections pay only by slowing the defects."""
+    plant = Plant(Ramp(1, 0.95, 0.05), Ramp(1), Weibull(8, 1), PerEvent(), PerEvent(1, 0.012, 5))
+    grid, rates = _scan(plant, "cost", None)
+    assert grid[rates.argmin()] < 1
+    plan = optimise(plant, "cost")
+    assert plan.interval == pytest.approx(2.55, rel=0.03)
+    assert plan.cost_rate <= rate(plant, np.geomspace(0.1, 20, 150), "cost").min() * (1 + 1e-9)
 
 
 def test_an_interval_at_the_end_of_the_search_says_so():
