@@ -1,3 +1,5 @@
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -6,7 +8,7 @@ from scipy.optimize import brentq
 
 from maintlab import Exponential, Gamma, Lognormal, Normal, Uniform, Weibull, optimal_age
 from maintlab.lifetimes import as_lifetime
-from maintlab.models.replacement import outlook
+from maintlab.models.replacement import outlook, periodic
 from maintlab.models.replacement.part import Part, failed_time
 from maintlab.models.replacement.policy import POLICIES, optimise
 from maintlab.simulation.estimate import Estimate
@@ -131,6 +133,17 @@ def test_a_vast_fleet_without_wear_has_poisson_demand():
 
 def test_a_nearly_fixed_life_has_a_narrow_dip():
     assert 4.9 < optimise(Part(Normal(5, 0.01), 1, 1.01), "block").replace_at < 5
+
+
+@pytest.mark.parametrize(
+    ("life", "most"), [(Weibull(0.1, 10), 0), (Gamma(0.05, 10), 0), (Weibull(0.3, 10, 1e-30), 4)]
+)
+def test_a_very_wide_life_takes_few_lattices_to_find_that_no_block_pays(life, most, monkeypatch):
+    """Such lives lie at the edge of a fit to three or four failures."""
+    monkeypatch.setattr(periodic, "_renewals", lattices := Mock(wraps=periodic._renewals))
+    best = optimise(Part(life, 1, 8), "block")
+    assert (best.replace_at, best.cost_rate) == (np.inf, pytest.approx(8 / life.mttf))
+    assert lattices.call_count <= most
 
 
 def test_discounted_weibull_means_against_scipys_quadrature():
