@@ -33,14 +33,6 @@ class Unreadable(str):
     """A workbook's cell with no value to read. The text names the cell, the cause and the fix."""
 
 
-def error_in(name: str, cell: object) -> str:
-    """What to say of a cell in the column `name`, if it is a spreadsheet's error; or nothing."""
-    if isinstance(cell, Unreadable):
-        return f"{name}: {cell}"
-    is_error = isinstance(cell, str) and ERROR_TEXT.fullmatch(cell.strip())
-    return f"{name} holds the error {cell}; correct it" if is_error else ""
-
-
 def column_letters(number: int) -> str:
     """A, B, … AA for the columns 0, 1, … 26."""
     higher, last = divmod(number, 26)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from maintlab.numerics import FloatArray, IntArray
-from maintlab.tables.cells import as_text, decimal_mark, error_in, is_blank, to_number
+from maintlab.tables.cells import ERROR_TEXT, Unreadable, as_text, decimal_mark, is_blank, to_number
 from maintlab.tables.dates import date_order, to_days
 from maintlab.tables.files import Ambiguous, TableOptions
 from maintlab.validation import InputError
@@ -56,8 +56,12 @@ class Table:
     def refuse_errors(self, name: str, cells: Iterable[Any]) -> None:
         """Raise if one of these cells of a column is a spreadsheet's error."""
         for cell in cells:
-            if error := error_in(name, cell):
-                raise InputError(f"row {self.row_of(name, cell)}: {error}")
+            if isinstance(cell, Unreadable):
+                raise InputError(f"row {self.row_of(name, cell)}: {name}: {cell}")
+            if isinstance(cell, str) and ERROR_TEXT.fullmatch(cell.strip()):
+                raise InputError(
+                    f"row {self.row_of(name, cell)}: {name} holds the error {cell}; correct it"
+                )
 
     def texts(self, name: str) -> list[str]:
         """A column as text."""
