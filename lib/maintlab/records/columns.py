@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from maintlab.numerics import FloatArray, IntArray, floats
+from maintlab.numerics import FloatArray, IntArray
 from maintlab.records import vocabulary
 from maintlab.tables.cells import ERROR_TEXT, Unreadable, as_text, is_date, is_number, to_number
 from maintlab.tables.dates import date_order, is_serial, to_days
@@ -173,7 +173,7 @@ class Column:
         try:
             numbers = np.fromiter(map(float, self.cells), float, len(self.cells))
         except (TypeError, ValueError):
-            numbers = floats([*map(cache(_number), self.cells)])
+            numbers = np.array([*map(cache(_number), self.cells)], float)
         return np.where(np.isfinite(numbers), numbers, np.nan)
 
     @cached_property
@@ -192,7 +192,7 @@ class Column:
         order = self.dates or "day-first"
         with suppress(InputError):  # it is raised when the column is read
             order = date_order(self.distinct, self.dates).name
-        return floats([*map(cache(partial(to_days, order=order)), self.cells)])
+        return np.array([*map(cache(partial(to_days, order=order)), self.cells)], float)
 
     @cached_property
     def first_days(self) -> FloatArray:
