@@ -128,11 +128,36 @@ def test_hours_of_labour_are_no_lives_in_any_language(table, names, has_event):
     header = ";".join([unit, date, hours, kind][: 3 + has_event])
     path = table(work_orders(header, kinds * has_event))
     failed = ["--column", f"event={kind}", "--failed", kinds[0]] * has_event
-    for said in [], failed, [*failed, "--column", f"time={hours}"]:
+    named = [*failed, "--column", f"time={hours}"]
+    if hours == "c":  # which could be years
+        assert "--rows events" in printed("fit", path, *named, "--json")
+    for said in [[], failed] if hours == "c" else [[], failed, named]:
         offers = offered(printed("fit", path, *said, status=2))
         assert {f"unit={unit}", f"date={date}"} <= {*offers[0]}
         assert all("lives" in each or f"date={date}" in each for each in offers)
     assert "Times are in days" in printed(*offers[0], "--rows=events", "--as-of=2024-01-01")
+
+
+@pytest.mark.parametrize(("name", "value"), [("", ""), (",Status", ",Failed")])
+def test_the_durations_of_dated_tests_are_fitted_with_a_warning(fit, name, value):
+    hours = [31, 52, 18, 44, 27, 60, 39]
+    rows = [f"2021-{month:02}-15,{each}{value}" for month, each in enumerate(hours, 1)]
+    content = " | ".join([f"Test date,Duration{name}", *rows])
+    assert fit(content).parameters == fit_lifetime(hours, dist="weibull").parameters
+    assert "--rows events" in fit(content).warnings[0]
+    assert not fit(content, rows="lives").lives.warnings
+
+
+def test_lives_in_years_under_an_unknown_name_are_fitted_with_a_warning(fit):
+    years = [2, 3, 1, 4, 5, 2, 3, 6]
+    ends = np.reshape(years, (4, 2)).cumsum(axis=1).ravel() + 2000
+    rows = " | ".join(f"P-{i // 2},{ends[i]}-03-15,{years[i]}" for i in range(8))
+    read = fit(f"Pump,Date,Standzeit | {rows}", columns={"time": "Standzeit"})
+    assert read.parameters == fit_lifetime(years, dist="weibull").parameters
+    assert "--rows events" in read.warnings[0]
+    for name in "Downtime", "Duration":
+        with pytest.raises(InputError, match="look like outages"):
+            fit(f"Pump,Date,{name} | {rows}", columns={"time": name})
 
 
 def test_dated_ages_of_repeating_units_are_warned_of_beside_an_event_column(fit):

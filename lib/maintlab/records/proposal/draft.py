@@ -43,7 +43,8 @@ def as_role(role: str, column: Column) -> Answer:
 class Draft:
     """The `columns` that have a role so far, and the `spare` ones that have none.
 
-    `filtered` names the columns that `only` and `skip` look at. See also `Declaration`.
+    `filtered` names the columns that `only` and `skip` look at. Ages `may_be_outages` if they are
+    short beside the gaps between the rows' dates. See also `Declaration`.
     """
 
     table: Table
@@ -54,6 +55,7 @@ class Draft:
     layout: str = ""
     meanings: Meanings = field(default_factory=dict)
     unfilled: str | None = None
+    may_be_outages: bool = False
     warnings: list[str] = field(default_factory=list)
 
     @classmethod

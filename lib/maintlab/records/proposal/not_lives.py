@@ -67,7 +67,9 @@ def doubt_dated_ages(draft: Draft, ages: Column) -> None:
     """Beside dates, a column of hours may be what each job took.
 
     To name that column, or the failures, does not settle it. Under a name that is not known, the
-    numbers are taken to be days, the longest unit in which a job is timed.
+    numbers are taken to be days, the longest unit in which a job is timed. But they could be years,
+    and a duration with no unit or kind of work beside it could be a test's, so those earn only a
+    warning.
     """
     is_proposed = "time" not in draft.said.columns
     has_work = any(c.among(known.PERHAPS_RENEWED | {"cm", "corrective"}) for c in draft.spare)
@@ -77,9 +79,12 @@ def doubt_dated_ages(draft: Draft, ages: Column) -> None:
     if is_proposed and repeated and (has_work or not ages.is_called("time")):
         seen = f"each {repeated[0].name} has several dated rows, so this may be a history"
     elif in_days or not ages.says(known.AGES):
-        all_failed = is_proposed and in_days and all(map(np.all, _failure_marks(draft)))
-        is_a_stop = bool(all_failed) and (has_work or ages.says(["duration"]))
-        seen = outages(draft, draft.of_kind("date")[0], ages.numbers * [1, *in_days][-1], is_a_stop)
+        dates, days = draft.of_kind("date")[0], ages.numbers * [1, *in_days][-1]
+        all_failed = is_proposed and bool(in_days) and all(map(np.all, _failure_marks(draft)))
+        if in_days or ages.says(known.EFFORT):
+            seen = outages(draft, dates, days, all_failed and has_work)
+        is_a_stop = all_failed and ages.says(["duration"])
+        draft.may_be_outages = bool(outages(draft, dates, days, is_a_stop))
     if seen:
         raise answers.what_is_a_row(draft, seen, events_first=True)
 

@@ -241,8 +241,8 @@ def warn_of_unread_columns(draft: Draft) -> None:
             )
     if draft.layout != "lives" or draft.said.rows:
         return
-    time = draft.columns["time"]
-    if (dates := draft.of_kind("date")) and (not draft.event or answers.likely_units(draft)):
+    time, dates = draft.columns["time"], draft.of_kind("date")
+    if dates and (draft.may_be_outages or not draft.event or answers.likely_units(draft)):
         draft.warnings.append(
             f"Each row is read as a life of {time.name}, and {dates[0].name} is not read. If a "
             f"row is a job or a stop, add {how_to(rows='events')}; if not, --rows lives."
