@@ -1,5 +1,6 @@
 """Reading a table by its declaration. Nothing here guesses what a column or a value means."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
@@ -12,11 +13,11 @@ from maintlab.records.columns import Mask, some
 from maintlab.records.declaration import AGES, DATES, FAILURES, LAYOUTS, Declaration, Meaning
 from maintlab.records.history import read_history
 from maintlab.records.lives import InService, Lives, Records
-from maintlab.records.log import Inspections
-from maintlab.records.log_table import read_log
-from maintlab.tables.cells import as_text
+from maintlab.records.log import Inspections, Log
+from maintlab.tables.cells import as_text, is_number
 from maintlab.tables.dates import date_text, is_serial
 from maintlab.tables.table import Table
+from maintlab.text import count
 from maintlab.validation import InputError
 
 _NO_END = (*known.MISSING, "inf", "+inf", "infinity", "∞")
@@ -116,6 +117,76 @@ def _tally(cells: Cells) -> Lives:
     return Lives(Records.checked(found * ~failed, failed, None, units, rows, found))
 
 
+def log_times(cells: Cells) -> tuple[FloatArray, str | None]:
+    """When each row happened, and in what unit. Beside a date, `time` is the time of day."""
+    table, clocks = cells.table, cells.declared.named("date", "time")
+    name, column = clocks[0], table.columns[clocks[0]]
+    if len(clocks) == 2:
+        pairs = zip(column, table.columns[clocks[1]], strict=True)
+        column = [f"{day} {clock}" for day, clock in pairs]
+    compact = all(
+        re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d(\.0)?", str(cell).strip()) for cell in column
+    )
+    if not compact and is_number(column[0]):
+        unit = table.duration_unit(name) or ("days" if "date" in cells.names else None)
+        times = table.numbers(name, [name], np.nan, known.MISSING)
+    else:
+        dated = replace(table, columns={name: column}, whole=None if clocks[1:] else table.whole)
+        times, unit = dated.days(name, [name], known.MISSING), "days"
+        cells.warnings += dated.date_warnings([name])
+    cells.ask_if_empty(np.isnan(times), name)
+    return times, unit
+
+
+def _log(cells: Cells) -> Inspections:
+    """A log of what happened when, and of how many defects each inspection found."""
+    times, unit = log_times(cells)
+    events = np.where(cells.cut_off(times), cells.meanings(), Meaning.OTHER)
+    skipped = (events == Meaning.OTHER) & ~cells.are_later(times)
+    cells.note_skipped(skipped, "Rows that are neither inspections nor failures were skipped")
+    found = cells.numbers("defects", np.nan, known.MISSING)
+    inspected, order = events == Meaning.INSPECTED, np.argsort(times, kind="stable")
+    if inspected.sum() < 3:
+        raise InputError(f"the log needs at least 3 inspections, and has {inspected.sum()}")
+    starts, ends, counts = (
+        events == Meaning.REPLACED,
+        events == Meaning.ENDED,
+        events != Meaning.OTHER,
+    )
+    new, checks = bool(starts.any()), order[inspected[order]]
+    start = times[starts].min() if new else times[checks[0]]
+    end = times[ends if ends.any() else ~cells.are_later(times)].max()
+    end = max(end, cells.as_of) if cells.said.as_of and not ends.any() else end
+    repeated = np.isin(np.arange(len(times)), checks[1:][np.diff(times[checks]) == 0])
+    for bad, problem in (
+        (
+            inspected & ~((found >= 0) & (found == np.floor(found))),
+            "an inspection needs a whole number of defects; write 0 for none",
+        ),
+        (repeated, "another inspection has the same time; merge the two rows"),
+        (
+            new & ((times < start) | (inspected & (times == start))),
+            "it is not after the start row; correct its time",
+        ),
+        (times > end, "it is after the end row; correct its time"),
+        (starts & (times > start), "a log has one start; remove this row"),
+    ):
+        cells.refuse(bad & counts, problem)
+    failures = times[events == Meaning.FAILED]
+    if not new:
+        early = int((failures <= start).sum())
+        checks = checks[1:]
+        failures = failures[failures > start]
+        cells.notes.append(
+            "With no start row, the first inspection opens the log. Its defects"
+            + (f", and {count(early, 'earlier failure')}," if early else "")
+            + " arose before that and are not counted."
+        )
+    log = Log.build(start, new, times[checks], found[checks], failures, end)
+    headers = tuple(cells.table.headers[name] for name in cells.declared.named("time") if not unit)
+    return Inspections(log, time_unit=unit, headers=headers)
+
+
 _READERS = {
     "lives": _lives,
     "dates": _dates,
@@ -184,7 +255,7 @@ def _read_lives(cells: Cells) -> Lives:
 def read(table: Table, declared: Declaration, notes: Sequence[str]) -> Lives | Inspections:
     """The records in `table`, which may be a part of a larger one. `notes` say which part."""
     cells = Cells(table, declared)
-    found = read_log(cells) if declared.layout == "log" else _read_lives(cells)
+    found = _log(cells) if declared.layout == "log" else _read_lives(cells)
     return replace(
         found,
         columns=dict(declared.columns),
