@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable, Set
 from functools import lru_cache
 from typing import Any
 
@@ -28,6 +29,11 @@ def word(cell: Any) -> str:
     number = to_number(cell, "," if "," in str(cell) else ".")
     text = unicodedata.normalize("NFKC", as_text(cell)).lower()
     return " ".join(text.split()) if number is None else f"{number:.15g}"
+
+
+def worded(values: Iterable[str], words: Set[str]) -> set[str]:
+    """The values that are or hold one of these words."""
+    return {value for value in values if not words.isdisjoint({value, *words_of(value)})}
 
 
 def letters(value: str) -> str:

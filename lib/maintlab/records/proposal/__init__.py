@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from maintlab.records.columns import Column, some
 from maintlab.records.declaration import Declaration
 from maintlab.records.options import Reading
-from maintlab.records.proposal import answers, faults, not_lives, roles, rows, values
+from maintlab.records.proposal import answers, faults, roles, rows, values
 from maintlab.records.proposal.draft import Draft
 from maintlab.records.questions import Question
 from maintlab.tables.table import Table
@@ -29,7 +29,7 @@ def propose(
         roles.settle(draft)
         values.settle(draft, may_lack_failures)
     except Question as question:
-        not_lives.refuse_triangle(columns)
+        rows.refuse_triangle(columns)
         if draft.layout == "lives" and not said.rows:  # so that was only proposed
             unsettled = Draft.of(table, columns, said)
             dated = [x for x in answers.events(unsettled) if "date" in x.reading.columns][:3]

@@ -10,7 +10,7 @@ import numpy as np
 from maintlab.records import vocabulary as known
 from maintlab.records.columns import Column, Mask, some
 from maintlab.records.declaration import CODES, DATES, FAILURES, Meaning
-from maintlab.records.proposal import codes, evidence
+from maintlab.records.proposal import evidence
 from maintlab.records.proposal.draft import Draft
 from maintlab.records.questions import AS_OF, Question, answer, how_to
 from maintlab.tables.cells import as_text
@@ -64,7 +64,7 @@ def _doubt_other_values(draft: Draft, event: Column) -> None:
             ],
             routine=True,
         )
-    failures = known.PERHAPS_FAILED | codes.worded(others, {*map(known.word, said.failed)})
+    failures = known.PERHAPS_FAILED | known.worded(others, {*map(known.word, said.failed)})
     renewals = known.STARTS if said.replaced else known.PERHAPS_RENEWED
     unknown = others - known.RUNNING - known.NO - evidence.WORK - {"", "end"}
     for key, suspects, meaning in (
