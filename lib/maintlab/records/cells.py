@@ -26,15 +26,17 @@ class Cells:
         self.names, self.said = declared.columns, declared.said
         event = self.names.get("event") or self.names.get("censored")
         self.event = Column(event, table.columns[event]) if event else None
+        self.is_dated = "date" in self.names  # or else a history or a log is timed by ages
         firsts = (table.columns[name][0] for name in declared.named(*DATES))
         self.zone = utc_offset(next(firsts, None))  # dates are read in UTC, but as_of is local
         self.notes: list[str] = []
         self.warnings: list[str] = []
 
-    def refuse(self, bad: Mask, problem: str) -> None:
-        """Raise, naming the first row that is `bad`."""
-        if bad.any():
-            raise InputError(f"row {self.table.rows[int(bad.argmax())]}: {problem}")
+    def refuse(self, *checks: tuple[Mask, str]) -> None:
+        """Each check is the bad rows and their problem. Raise for the first that has any."""
+        for bad, problem in checks:
+            if bad.any():
+                raise InputError(f"row {self.table.rows[int(bad.argmax())]}: {problem}")
 
     def ask_if_empty(self, empty: Mask, name: str) -> None:
         """Offer to skip the rows that lack something in this column."""

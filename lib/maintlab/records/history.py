@@ -50,24 +50,26 @@ def _events(cells: Cells) -> tuple[Events, list[str]]:
         names, units = names_in(table, name)
         cells.ask_if_empty(units == (names.index("") if "" in names else -1), name)
     failures, meanings = cells.numbers("count", 1.0), cells.meanings()
-    cells.refuse((failures < 0) | (failures % 1 > 0), "count must be a whole number")
+    cells.refuse(((failures < 0) | (failures % 1 > 0), "count must be a whole number"))
     meanings = np.where((meanings == Meaning.FAILED) & (failures == 0), Meaning.OTHER, meanings)
-    if "date" in cells.names:
+    if cells.is_dated:
         time = cells.days("date")
         ready = cells.days("restored", may_be_empty=True) if "restored" in cells.names else time
     else:
         time = cells.numbers("time")
         ready = cells.numbers("restored", np.nan) if "restored" in cells.names else time
-        cells.refuse(time < 0, "an age must be zero or more")
-        cells.refuse((time == 0) & (meanings == Meaning.FAILED), AT_ZERO)
-    cells.refuse(ready < time, "the unit ran again before it stopped; correct one of the two")
+    cells.refuse(
+        ((not cells.is_dated) & (time < 0), "an age must be zero or more"),
+        ((not cells.is_dated) & (time == 0) & (meanings == Meaning.FAILED), AT_ZERO),
+        (ready < time, "the unit ran again before it stopped; correct one of the two"),
+    )
     return Events(units, time, ready, meanings, failures, np.asarray(table.rows)), names
 
 
 def _bracketed(cells: Cells, events: Events) -> Events:
     """The events in order, each unit's ending on a row of its own. Ages also start from 0."""
-    is_dated, everyone = "date" in cells.names, np.flatnonzero(np.bincount(events.unit))
-    last_seen = np.full(everyone[-1] + 1, cells.as_of if is_dated else 0.0)
+    everyone = np.flatnonzero(np.bincount(events.unit))
+    last_seen = np.full(everyone[-1] + 1, cells.as_of if cells.is_dated else 0.0)
     latest = np.where(
         cells.are_later(events.ready), events.time, np.fmax(events.time, events.ready)
     )
@@ -78,7 +80,7 @@ def _bracketed(cells: Cells, events: Events) -> Events:
         return Events(everyone, time, time, meaning * ones, np.ones(len(ones)), ones)
 
     parts = [events.where(events.meaning != Meaning.OTHER), one_each(last_seen[everyone], _NOW)]
-    parts += [] if is_dated else [one_each(np.zeros(len(everyone)), _NEW)]
+    parts += [] if cells.is_dated else [one_each(np.zeros(len(everyone)), _NEW)]
     joined = Events(*map(np.concatenate, zip(*parts, strict=True)))
     joined = joined.where(np.lexsort((joined.meaning, joined.time, joined.unit)))
     is_open = np.isnan(joined.ready) & (joined.meaning == Meaning.FAILED)
@@ -93,7 +95,7 @@ def _bracketed(cells: Cells, events: Events) -> Events:
 def _without_repeats(cells: Cells, events: Events, within: float) -> Events:
     """Without the failures that come `within` so long of their unit's last kept failure."""
     places = np.flatnonzero(events.meaning == Meaning.FAILED)
-    failures, within = events.where(places), within + _ROUNDING * ("date" in cells.names)
+    failures, within = events.where(places), within + _ROUNDING * cells.is_dated
     is_near = failures.follows & (failures.time <= np.roll(failures.ready_so_far, 1) + within)
     repeats, last_kept = np.zeros(len(places), dtype=bool), 0
     for i in np.flatnonzero(is_near).tolist():
@@ -113,12 +115,12 @@ def _without_repeats(cells: Cells, events: Events, within: float) -> Events:
 
 def _warn_of_repeats(cells: Cells, events: Events) -> None:
     """Warn if failures follow closely on others three times as often as chance would have it."""
-    failed, is_dated = events.follows & (events.meaning == Meaning.FAILED), "date" in cells.names
+    failed = events.follows & (events.meaning == Meaning.FAILED)
     waits = events.time - np.roll(events.ready, 1)
     if failed.sum() < 3 or (usual := float(waits[failed].mean())) <= 0:
         return
     is_second = failed & (np.roll(events.meaning, 1) == Meaning.FAILED)
-    gaps, spans = waits[is_second], [1, 3, 7] if is_dated else [float(f"{usual / 100:.0e}")]
+    gaps, spans = waits[is_second], [1, 3, 7] if cells.is_dated else [float(f"{usual / 100:.0e}")]
     by_chance = {span: len(gaps) * -np.expm1(-span / usual) for span in spans}  # if exponential
     excess = {span: (gaps <= span).sum() - 3 * by_chance[span] for span in spans}
     span = max(excess, key=excess.__getitem__)
@@ -127,7 +129,7 @@ def _warn_of_repeats(cells: Cells, events: Events) -> None:
         cells.warnings.append(
             f"{count(len(near), 'failure')}, {'in' if len(near) == 1 else 'such as'} row "
             f"{near.min()}, came within "
-            f"{count(int(span), 'day') if is_dated else number(span)} of the unit's last, where "
+            f"{count(int(span), 'day') if cells.is_dated else number(span)} of the unit's last, where "
             f"the mean wait is {number(usual, 3)}. If these are further orders for one breakdown, "
             f"add {how_to(merge=span)}; if not, --merge 0."
         )
@@ -142,13 +144,13 @@ def read_history(cells: Cells) -> Lives:
     repair, merge = cells.said.repair or "renews", cells.said.merge
     rows, names = _events(cells)
     is_in_time = cells.cut_off(rows.time)
-    use = "skipped" if "date" in cells.names else "used only to show how long a unit was watched"
+    use = "skipped" if cells.is_dated else "used only to show how long a unit was watched"
     opening = f"Rows that neither fail nor renew a unit were {use}"
     cells.note_skipped(is_in_time & (rows.meaning == Meaning.OTHER), opening)
     events = _bracketed(cells, rows.where(is_in_time))
     if repair == "renews" or merge is not None or "restored" in cells.names:
         events = _without_repeats(cells, events, merge or 0)
-    if merge is None and (repair == "renews" or "date" in cells.names):
+    if merge is None and (repair == "renews" or cells.is_dated):
         _warn_of_repeats(cells, events)
 
     follows, meaning, ready = events.follows, events.meaning, events.ready_so_far

@@ -62,8 +62,10 @@ def _with_a_row_each(
 def _lives(cells: Cells) -> Lives:
     found, meanings = cells.numbers("time"), cells.meanings()
     cells.refuse(
-        meanings == Meaning.INTERVAL,
-        "a failure in an interval needs two ages, in columns named lower and upper",
+        (
+            meanings == Meaning.INTERVAL,
+            "a failure in an interval needs two ages, in columns named lower and upper",
+        )
     )
     time = np.where(meanings == Meaning.LEFT, np.fmin(cells.numbers("entry", 0.0), found), found)
     failed = np.isin(meanings, FAILURES)
@@ -73,14 +75,12 @@ def _lives(cells: Cells) -> Lives:
 def _dates(cells: Cells) -> Lives:
     installed, removed = cells.days("installed"), cells.days("removed", may_be_empty=True)
     is_open, meanings = np.isnan(removed), cells.meanings()
-    failed = meanings == Meaning.FAILED
-    if cells.event:
-        cells.refuse(
-            (meanings == UNSAID) & ~is_open,
-            f"{cells.event.name} is empty; say whether the unit failed",
-        )
-        cells.refuse(failed & is_open, f"it is a failure, but {cells.names['removed']} is empty")
-    cells.refuse(removed < installed, "it was removed before it was installed")
+    failed, event = meanings == Meaning.FAILED, cells.event and cells.event.name
+    cells.refuse(
+        ((meanings == UNSAID) & ~is_open, f"{event} is empty; say whether the unit failed"),
+        (bool(event) & failed & is_open, f"it is a failure, but {cells.names['removed']} is empty"),
+        (removed < installed, "it was removed before it was installed"),
+    )
     is_known, is_later = cells.cut_off(installed), cells.are_later(removed)
     cells.note(is_known & is_later, f"Removed after {cells.said.as_of}, so still in service")
     running = is_open | is_later
@@ -92,18 +92,24 @@ def _dates(cells: Cells) -> Lives:
 def _intervals(cells: Cells) -> Lives:
     lower, upper = cells.numbers("lower", np.nan, _NO_END), cells.numbers("upper", np.inf, _NO_END)
     entry, is_open = cells.numbers("entry", 0.0), (upper == np.inf) | (upper == -1)
-    cells.refuse(np.isnan(lower) & is_open, "both ages are empty; fill one in, or delete the row")
-    cells.refuse((lower > upper) & ~is_open, "{lower} is above {upper}".format(**cells.names))
+    cells.refuse(
+        (np.isnan(lower) & is_open, "both ages are empty; fill one in, or delete the row"),
+        ((lower > upper) & ~is_open, "{lower} is above {upper}".format(**cells.names)),
+    )
     failed, running, latest = ~is_open, is_open, np.where(is_open, lower, upper)
     if cells.event:
         meanings, name = cells.meanings(), cells.names["upper"]
         failed, running = np.isin(meanings, FAILURES), meanings == Meaning.RUNNING
-        is_left = meanings == Meaning.LEFT
-        cells.refuse(failed & is_open & ~is_left, f"it is a failure, but has no {name}")
-        if {"last", "inspected"}.isdisjoint(known.words_of(cells.names["lower"])):
-            cells.refuse(~failed & (lower < latest), f"a survivor has one age; leave {name} empty")
-        has_one_age = (meanings == Meaning.INTERVAL) & (lower == latest)
-        cells.refuse(has_one_age, "a failure in an interval needs two different ages")
+        is_left, is_between = meanings == Meaning.LEFT, meanings == Meaning.INTERVAL
+        is_a_visit = not {"last", "inspected"}.isdisjoint(known.words_of(cells.names["lower"]))
+        cells.refuse(
+            (failed & is_open & ~is_left, f"it is a failure, but has no {name}"),
+            (
+                ~(failed | is_a_visit) & (lower < latest),
+                f"a survivor has one age; leave {name} empty",
+            ),
+            (is_between & (lower == latest), "a failure in an interval needs two different ages"),
+        )
         lower = np.where(is_left & (lower == latest), np.nan, lower)
     time = np.where(failed, np.where(np.isnan(lower), entry, lower), latest)
     return _with_a_row_each(cells, (time, latest), failed, running)
@@ -111,7 +117,7 @@ def _intervals(cells: Cells) -> Lives:
 
 def _tally(cells: Cells) -> Lives:
     age, tested, failures = map(cells.numbers, ("time", "tested", "failures"))
-    cells.refuse(failures > tested, "{failures} is above {tested}".format(**cells.names))
+    cells.refuse((failures > tested, "{failures} is above {tested}".format(**cells.names)))
     failed, found = np.repeat([True, False], len(age)), np.tile(age, 2)
     units, rows = np.r_[failures, tested - failures], [*cells.table.rows] * 2
     return Lives(Records.checked(found * ~failed, failed, None, units, rows, found))
@@ -128,7 +134,7 @@ def log_times(cells: Cells) -> tuple[FloatArray, str | None]:
         re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d(\.0)?", str(cell).strip()) for cell in column
     )
     if not compact and is_number(column[0]):
-        unit = table.duration_unit(name) or ("days" if "date" in cells.names else None)
+        unit = table.duration_unit(name) or ("days" if cells.is_dated else None)
         times = table.numbers(name, [name], np.nan, known.MISSING)
     else:
         dated = replace(table, columns={name: column}, whole=None if clocks[1:] else table.whole)
@@ -158,20 +164,19 @@ def _log(cells: Cells) -> Inspections:
     end = times[ends if ends.any() else ~cells.are_later(times)].max()
     end = max(end, cells.as_of) if cells.said.as_of and not ends.any() else end
     repeated = np.isin(np.arange(len(times)), checks[1:][np.diff(times[checks]) == 0])
-    for bad, problem in (
+    cells.refuse(
         (
             inspected & ~((found >= 0) & (found == np.floor(found))),
             "an inspection needs a whole number of defects; write 0 for none",
         ),
         (repeated, "another inspection has the same time; merge the two rows"),
         (
-            new & ((times < start) | (inspected & (times == start))),
+            new & counts & ((times < start) | (inspected & (times == start))),
             "it is not after the start row; correct its time",
         ),
-        (times > end, "it is after the end row; correct its time"),
+        (counts & (times > end), "it is after the end row; correct its time"),
         (starts & (times > start), "a log has one start; remove this row"),
-    ):
-        cells.refuse(bad & counts, problem)
+    )
     failures = times[events == Meaning.FAILED]
     if not new:
         early = int((failures <= start).sum())
