@@ -229,15 +229,15 @@ def _in_words(cells: Cells, lives: Lives) -> str:
     columns = ", ".join(f"{role} from “{name}”" for role, name in cells.names.items())
     is_one_machine = declared.layout == "history" and "unit" not in cells.names
     what = "the history of one machine" if is_one_machine else LAYOUTS[declared.layout].in_words
-    words = f"Read as {what}: {columns}.{_meanings_in_words(cells)}"
-    if lives.repair:
-        after = "as old as it was" if lives.repair == "minimal" else "as good as new"
-        words += f" A failure's repair leaves the unit {after}."
-        words += " Each unit is new at time 0." if "time" in cells.names else ""
-    if lives.time_unit:
-        as_of = f", up to {cells.said.as_of}" if cells.said.as_of else ""
-        words += f" Times are in {lives.time_unit}{as_of}."
-    return words
+    after = "as old as it was" if lives.repair == "minimal" else "as good as new"
+    as_of = f", up to {cells.said.as_of}" if cells.said.as_of else ""
+    sentences = {  # each with whether it applies
+        f"Read as {what}: {columns}.{_meanings_in_words(cells)}": True,
+        f"A failure's repair leaves the unit {after}.": lives.repair,
+        "Each unit is new at time 0.": lives.repair and not cells.is_dated,
+        f"Times are in {lives.time_unit}{as_of}.": lives.time_unit,
+    }
+    return " ".join(filter(sentences.get, sentences))
 
 
 def _read_lives(cells: Cells) -> Lives:
