@@ -26,7 +26,8 @@ def propose(
     draft = Draft.of(table, columns, said)
     try:
         rows.settle(draft)
-        roles.settle(draft)
+        for step in roles.STEPS[draft.layout]:
+            step(draft)
         values.settle(draft, may_lack_failures)
     except Question as question:
         rows.refuse_triangle(columns)

@@ -141,7 +141,7 @@ def _ask_of_rival_ages(draft: Draft) -> None:
 def _ask_of_tallies(draft: Draft) -> None:
     """Ask if a column counts failures or survivors, where no column says which a row is."""
     outcomes = known.ONE_IS_FAILED | known.ONE_IS_SURVIVED | known.TALLIES
-    for column in draft.of_kind("number"):
+    for column in draft.of_kind("number") if draft.is_open("event", "censored") else ():
         if column.says(outcomes) and len(column.distinct) > 3 and not column.says(known.AGES):
             name, found = column.name, answers.tallies(draft) if draft.layout == "lives" else []
             rest = [c for c in draft.of_kind("number") if c is not column and not c.is_descriptive]
@@ -182,32 +182,33 @@ def _ask_of_spare_numbers(draft: Draft) -> None:
     raise Question(f"the numbers under {some(names)} could be {what}", found)
 
 
-def settle(draft: Draft) -> None:
-    """Give its column to each role that has one, or ask."""
-    layout = LAYOUTS[draft.layout]
-    if draft.layout == "history":
-        _fill_history(draft)
-    elif draft.layout == "log":
-        _fill_log(draft)
-    for role in layout.needs:
+def _fill_needed(draft: Draft) -> None:
+    for role in LAYOUTS[draft.layout].needs:
         _fill(draft, role, required=True)
     if draft.said.as_of and not draft.columns.keys() & {"date", "installed"}:
         raise InputError("as_of: no dates are read from this table; remove it")
-    if draft.layout != "log":
-        _refuse_total(draft)
-    if "entry" in layout.may_have:
+
+
+def _fill_optional(draft: Draft) -> None:
+    if "entry" in LAYOUTS[draft.layout].may_have:
         _fill(draft, "entry")
-    is_of_parts = "date" in draft.columns and not any(c.is_called("count") for c in draft.spare)
-    if "count" in layout.may_have and not is_of_parts:  # as the quantity on a work order is
+    # Beside a date, a quantity is that of the parts on a work order.
+    if "date" not in draft.columns or any(c.is_called("count") for c in draft.spare):
         _fill(draft, "count")
-    if "event" in layout.may_have and draft.is_open("event", "censored"):
+    if draft.is_open("event", "censored"):
         values.take_event(draft)
-    if draft.layout in ("lives", "dates", "intervals"):
-        if draft.is_open("event", "censored"):
-            _ask_of_tallies(draft)
-        if draft.layout == "lives":
-            _ask_of_rival_ages(draft)
-        _ask_of_spare_numbers(draft)
+
+
+_FILL = _fill_needed, _refuse_total, _fill_optional
+STEPS = {
+    "lives": (*_FILL, _ask_of_tallies, _ask_of_rival_ages, _ask_of_spare_numbers),
+    "dates": (*_FILL, _ask_of_tallies, _ask_of_spare_numbers),
+    "intervals": (*_FILL, _ask_of_tallies, _ask_of_spare_numbers),
+    "tally": (_fill_needed, _refuse_total),
+    "history": (_fill_history, *_FILL),
+    "log": (_fill_log, _fill_needed),
+}
+"""By layout, what gives its column to each role that has one, or asks."""
 
 
 def label(draft: Draft) -> str | None:
