@@ -38,7 +38,7 @@ def read_records(source: Any, options: TableOptions, reading: Reading | None = N
     return read_table(source, Layout(is_known, sure=("time", "date", *named)), options)
 
 
-def _selected(table: Table, reading: Reading) -> tuple[Table, list[Column], list[str]]:
+def _selected(table: Table, reading: Reading) -> tuple[Table, dict[str, Column], list[str]]:
     """The rows that `only` and `skip` keep, their columns, and notes that count the others."""
     keep, notes = np.ones(len(table.rows), dtype=bool), []
     for key in FILTERS:
@@ -64,7 +64,7 @@ def _selected(table: Table, reading: Reading) -> tuple[Table, list[Column], list
     if not keep.any():
         raise InputError(f"no row is left. {' '.join(notes)}".rstrip("."))
     kept = table if keep.all() else table.part(np.flatnonzero(keep), table.columns)
-    return kept, [Column(*each, table.options.dates) for each in kept.columns.items()], notes
+    return kept, {n: Column(n, kept.columns[n], table.options.dates) for n in kept.columns}, notes
 
 
 def _split(
@@ -101,7 +101,7 @@ class Interpreter:
     ) -> None:
         self._table, self._spell, self._may_lack_failures = table, spell, may_lack_failures
         # Columns remember what they hold, which serves every answer that keeps the same rows.
-        self._selections: dict[str, tuple[Table, list[Column], list[str]]] = {}
+        self._selections: dict[str, tuple[Table, dict[str, Column], list[str]]] = {}
 
     def _groups(self, reading: Reading) -> Groups:
         if (key := repr((reading.only, reading.skip))) not in self._selections:

@@ -8,7 +8,7 @@ against that reading. If the table could honestly be read either way, it asks to
 would have fitted the table: then it warns, and names the option that settles the doubt.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 from maintlab.records.columns import Column, some
 from maintlab.records.declaration import Declaration
@@ -20,19 +20,19 @@ from maintlab.tables.table import Table
 
 
 def propose(
-    table: Table, columns: Sequence[Column], said: Reading, may_lack_failures: bool = False
+    table: Table, columns: Mapping[str, Column], said: Reading, may_lack_failures: bool = False
 ) -> Declaration:
     """The one declaration that fits a table and what was `said` of it. Raises a `Question`."""
-    draft = Draft.of(table, columns, said)
+    draft = Draft(table, columns, said)
     try:
         rows.settle(draft)
         for step in roles.STEPS[draft.layout]:
             step(draft)
         values.settle(draft, may_lack_failures)
     except Question as question:
-        rows.refuse_triangle(columns)
+        rows.refuse_triangle([*columns.values()])
         if draft.layout == "lives" and not said.rows:  # so that was only proposed
-            unsettled = Draft.of(table, columns, said)
+            unsettled = Draft(table, columns, said)
             dated = [x for x in answers.events(unsettled) if "date" in x.reading.columns][:3]
             question.answers[6:6] = [*answers.logs(unsettled), *dated]
             question.answers[:0] = answers.with_difference(unsettled)

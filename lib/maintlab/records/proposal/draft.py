@@ -1,7 +1,6 @@
 """A declaration in the making."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
 
 from maintlab.records.columns import Column, find
 from maintlab.records.declaration import Meanings
@@ -39,7 +38,6 @@ def as_role(role: str, column: Column) -> Answer:
     return answer(f"{column.name} is {holds(role)}", columns={role: column.name})
 
 
-@dataclass
 class Draft:
     """The `columns` that have a role so far, and the `spare` ones that have none.
 
@@ -47,19 +45,7 @@ class Draft:
     short beside the gaps between the rows' dates. See also `Declaration`.
     """
 
-    table: Table
-    said: Reading
-    columns: dict[str, Column]
-    spare: list[Column]
-    filtered: set[str]
-    layout: str = ""
-    meanings: Meanings = field(default_factory=dict)
-    unfilled: str | None = None
-    may_be_outages: bool = False
-    warnings: list[str] = field(default_factory=list)
-
-    @classmethod
-    def of(cls, table: Table, columns: Sequence[Column], said: Reading) -> "Draft":
+    def __init__(self, table: Table, columns: Mapping[str, Column], said: Reading) -> None:
         """With the roles that the user has given, and no others."""
         names = {role: find(table, name, role) for role, name in said.columns.items() if name}
         used = [*names.values(), *{find(table, name, "ignore") for name in said.ignore}]
@@ -68,14 +54,14 @@ class Draft:
         if {"event", "censored"} <= names.keys():
             raise InputError("columns: give event or censored, not both")
         used += [find(table, said.by, "by")] if said.by else []
-        by_name = {column.name: column for column in columns}
-        return cls(
-            table,
-            said,
-            {role: by_name[name] for role, name in names.items()},
-            [column for column in columns if column.name not in used],
-            {find(table, name, "skip") for name in (*said.only, *said.skip)},
-        )
+        self.table, self.said, self.layout = table, said, ""
+        self.columns = {role: columns[name] for role, name in names.items()}
+        self.spare = [columns[name] for name in columns if name not in used]
+        self.filtered = {find(table, name, "skip") for name in (*said.only, *said.skip)}
+        self.meanings: Meanings = {}
+        self.unfilled: str | None = None
+        self.may_be_outages = False
+        self.warnings: list[str] = []
 
     @property
     def event(self) -> Column | None:
@@ -91,11 +77,9 @@ class Draft:
         self.columns[role] = column
         self.spare.remove(column)
 
-    def without(self, *roles: str) -> "Draft":
-        """A copy in which these roles are open again."""
-        columns = {role: column for role, column in self.columns.items() if role not in roles}
-        freed = [column for role, column in self.columns.items() if role in roles]
-        return replace(self, columns=columns, spare=[*freed, *self.spare])
+    def reopen(self, *roles: str) -> None:
+        """Take these roles from their columns, which become the first spare ones."""
+        self.spare[:0] = [self.columns.pop(role) for role in [*self.columns] if role in roles]
 
     def of_kind(self, *kinds: str) -> list[Column]:
         """The spare columns with this kind of content."""

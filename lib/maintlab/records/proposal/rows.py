@@ -57,7 +57,8 @@ def _doubt_dates(draft: Draft, start: Column, end: Column) -> None:
         return
     has_survivors = any(Meaning.OTHER in x.values() for x in values.evident_columns(draft).values())
     if not has_survivors and (seen := _outages(draft, start, days, is_a_stop)):
-        raise answers.what_is_a_row(draft.without("installed", "removed"), seen, events_first=True)
+        draft.reopen("installed", "removed")
+        raise answers.what_is_a_row(draft, seen, events_first=True)
     span = np.nanmax(end.first_days) - np.nanmin(start.first_days)
     is_brief = is_a_stop and np.nanmedian(days) < span / 50
     if is_brief or _outages(draft, start, days, is_a_stop, most=4 * _OUTAGES):
