@@ -1,4 +1,5 @@
 import json
+import math
 import subprocess
 import sys
 from dataclasses import replace
@@ -10,7 +11,7 @@ from scipy import stats
 
 from maintlab import Gamma, InputError, Lognormal, Uniform, Weibull, solve, sweep
 from maintlab.models import schedule
-from maintlab.models.schedule.rule import overhaul_plan
+from maintlab.models.schedule.rule import overhaul_count, overhaul_plan
 from maintlab.models.schedule.search import _Search
 from maintlab.numerics import Interrupted
 from maintlab.simulation.schedule import simulate
@@ -225,6 +226,20 @@ def test_stops_too_far_apart_name_the_floor_that_can_be_held():
 def test_a_key_with_no_effect_gets_a_warning(keys, words):
     (warning,) = solve(STATION | keys).warnings
     assert words in warning
+
+
+def test_overhauls_that_are_too_many_to_list_are_counted():
+    """A new seal reaches the floor at once; the used one lasts half the mission."""
+    seal = {"name": "seal", "subsystem": "s", "cost": 1, "life": weibull(0.1, 100)}
+    parts = [seal | {"age": 10, "working": True}]
+    keys = STATION | {"mission": 50, "min_reliability": 0.9, "components": parts}
+    with pytest.raises(InputError, match="no plan of up to"):
+        solve(keys)
+    system, budget = load(keys).system, -math.log(0.9)
+    first, life = 100 * (0.1**0.1 + budget) ** 10 - 10, 100 * budget**10
+    assert overhaul_count(system) == pytest.approx((50 - first) / life, rel=1e-6)
+    with pytest.raises(InputError, match="no plan of up to"):
+        schedule.overhauls(system)
 
 
 def test_a_periodic_proof_names_its_step():

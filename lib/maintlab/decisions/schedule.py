@@ -16,7 +16,7 @@ from maintlab.models import schedule
 from maintlab.models.schedule import Action, Schedule, System
 from maintlab.models.schedule.periodic import EXACT
 from maintlab.models.schedule.periodic_search import MOST_COMPONENTS_TO_PROVE
-from maintlab.models.schedule.rule import overhaul_cost, overhaul_plan
+from maintlab.models.schedule.rule import overhaul_cost, overhaul_count, overhaul_plan
 from maintlab.models.schedule.system import MAX_ACTIONS, Stage, as_late_as_possible, printable
 from maintlab.numerics import Interrupted, Progress
 from maintlab.summary import NOT_A_KEY, Part
@@ -131,7 +131,7 @@ class ScheduleResult(Result):
         if system.stops:
             used = len({action.time for action in self.actions})
             renewals += f" at {used:,} of the {count(len(system.stops), 'stop')}"
-        spares = self.overhaul_cost < len(schedule.overhauls(system)) * system.costs.sum()
+        spares = self.overhaul_cost < overhaul_count(system) * system.costs.sum()
         everything = "all but the parts that are safer than new" if spares else "everything"
         return [
             f"Make {renewals}, for {money(case, self.total_cost)} "
@@ -235,7 +235,7 @@ def _search(case: ScheduleCase, rule: Schedule | None, progress: Progress) -> Sc
         return schedule.best_periodic(system, case.step or 1, case.time_limit, progress)
     if case.method == "paper" and rule:
         return rule if case.step else printable(system, rule)
-    overhauled = len(schedule.overhauls(system)) * len(system.names)
+    overhauled = overhaul_count(system) * len(system.names)
     starts = [rule] if rule else []
     if overhauled <= MAX_ACTIONS or system.stops:
         starts.append(overhaul_plan(system))
@@ -248,7 +248,7 @@ def _search(case: ScheduleCase, rule: Schedule | None, progress: Progress) -> Sc
 def decide(case: ScheduleCase, progress: Progress) -> ScheduleResult:
     """The schedule that the case's method gives. Ctrl-C raises `Interrupted` with a result."""
     case.system.check_stops()
-    rule = _rule(case, len(schedule.overhauls(case.system)) * len(case.system.names), progress)
+    rule = _rule(case, overhaul_count(case.system) * len(case.system.names), progress)
     try:
         plan = _search(case, rule, progress)
     except Interrupted as stop:

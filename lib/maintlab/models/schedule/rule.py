@@ -258,6 +258,21 @@ def _overhauls_at_stops(system: System, spares: bool = False) -> dict[float, Int
     return work
 
 
+def _overhaul_rhythm(system: System) -> tuple[float, float]:
+    """The time of the first overhaul, and the time between two, where there are no stops."""
+    first = min(float(system.due(system.start, 0)), system.mission)
+    life = system.floor_reached(np.zeros(len(system.names)), 0)
+    return first, float(np.clip(life, math.ulp(system.mission), system.mission))
+
+
+def overhaul_count(system: System) -> int:
+    """How many `overhauls` there are, even where they are too many to list."""
+    if system.stops is not None:
+        return len(_overhauls_at_stops(system))
+    first, life = _overhaul_rhythm(system)
+    return math.ceil((system.mission - first) / life)
+
+
 def overhauls(system: System) -> list[float]:
     """When the simplest rule acts: renew everything whenever the floor is reached.
 
@@ -281,15 +296,16 @@ def overhauls(system: System) -> list[float]:
     """
     if system.stops is not None:
         return list(_overhauls_at_stops(system))
-    first = min(float(system.due(system.start, 0)), system.mission)
-    life = min(float(system.floor_reached(np.zeros(len(system.names)), 0)), system.mission)
+    if overhaul_count(system) > _MOST_OVERHAUL_ACTIONS:
+        raise system.too_many_actions()
+    first, life = _overhaul_rhythm(system)
     return list(np.arange(first, system.mission, life).tolist())
 
 
 def overhaul_cost(system: System) -> float:
     """The cost of `overhaul_plan`, even where that is too long to list."""
     if system.stops is None:
-        return len(overhauls(system)) * float(system.costs.sum())
+        return overhaul_count(system) * float(system.costs.sum())
     return math.fsum(system.costs[parts].sum() for parts in _overhauls_at_stops(system).values())
 
 
