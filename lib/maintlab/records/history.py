@@ -126,10 +126,10 @@ def _warn_of_repeats(cells: Cells, events: Events) -> None:
     span = max(excess, key=excess.__getitem__)
     if excess[span] > 0:
         near = events.row[is_second][gaps <= span]
+        within = count(int(span), "day") if cells.is_dated else number(span)
         cells.warnings.append(
             f"{count(len(near), 'failure')}, {'in' if len(near) == 1 else 'such as'} row "
-            f"{near.min()}, came within "
-            f"{count(int(span), 'day') if cells.is_dated else number(span)} of the unit's last, where "
+            f"{near.min()}, came within {within} of the unit's last, where "
             f"the mean wait is {number(usual, 3)}. If these are further orders for one breakdown, "
             f"add {how_to(merge=span)}; if not, --merge 0."
         )
