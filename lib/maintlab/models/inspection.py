@@ -300,7 +300,7 @@ def rate(plant: Plant, interval: ArrayLike, objective: Objective = "downtime") -
     [0.0274, 0.05]
     """
     each, spans = _amounts(plant, objective), floats(interval)
-    result = np.full(spans.shape, each.failure * plant.defect_rate.final)
+    result = np.full(spans.shape, each.failure * plant.defect_rate.final, float)
     if (finite := spans != np.inf).any():
         counts = expected_counts(plant, spans[finite])
         result[finite] = _per_time(plant, each, spans[finite], *counts)
