@@ -86,7 +86,7 @@ def test_one_failure_sets_no_upper_limit_on_the_later_lives():
     rows = {line[:18].strip(): line for line in str(fit).splitlines()}
     assert 1e20 < fit.b_lives["B1"].interval[1] < np.inf and "e+" not in str(fit)
     for name in "median", "B1 life", "B10 life", "B50 life", "Mean life":
-        assert rows[name].endswith(" or more: the records set no upper limit")
+        assert rows[name].endswith(" or more: the records set no useful upper limit")
     assert rows["sigma"].endswith("0.1398 to 204.3") and " to " in rows["Reliability at 100"]
 
 

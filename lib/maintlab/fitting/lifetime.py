@@ -289,7 +289,7 @@ class LifetimeFit(Fit):
             between = f"{number(low)} to {number(high)}"
             # The 1 is for a shape or a reliability, which has no unit.
             if high >= _FARTHEST_LIMIT * max(self.oldest, value.estimate, 1):
-                why = ": the records set no upper limit" if self.failures else ""
+                why = ": the records set no useful upper limit" if self.failures else ""
                 between = f"{number(low)} or more{why}"
             return [name, number(value.estimate), "given" if low == high else between]
 
