@@ -6,7 +6,7 @@ import re
 import pytest
 
 from maintlab import InputError, Weibull, solve
-from tests.helpers import AGE, EXAMPLES, LINE, PLANT, STATION, load, run, save, weibull
+from tests.helpers import AGE, EXAMPLES, LINE, PART, PLANT, STATION, load, run, save, weibull
 
 FIRST = STATION["components"][0]
 BAD = [
@@ -44,6 +44,16 @@ BAD = [
     (STATION | {"mission": 1e9}, "min_reliability: no plan"),
     (STATION | {"method": "periodic", "step": 1e-4}, "step:"),
     (STATION | {"method": "periodic", "step": 25}, "step: even renewing everything"),
+    (STATION | {"method": "paper", "step": 25}, "step: a new system falls below the floor"),
+    (STATION | {"method": "periodic", "step": "any"}, "or write step: exact"),
+    (STATION | {"method": "periodic", "stops": 3}, "stops: needs method: best"),
+    (STATION | {"stops": 1e-6}, "stops: the mission has over"),
+    (STATION | {"components": [1, 2]}, "components: must be a list"),
+    (PLANT | {"failed": "CM"}, "failed: says how to read a log, so it needs fit"),
+    (PART | {"name": ["a"]}, "name: must be text"),
+    (PART | {"life": {"fit": 5}}, "must be the path of a table"),
+    (PART | {"in_service": 5}, "in_service: must be a list"),
+    (PART | {"in_service": [5], "horizon": 1e12}, "horizon: each unit is renewed over"),
     (LINE | {"step": 1e-6}, "grid points"),
     (
         LINE
@@ -57,6 +67,26 @@ BAD = [
 def test_bad_keys_are_named(keys, message):
     with pytest.raises(InputError, match=re.escape(message)):
         solve(keys)
+
+
+@pytest.mark.parametrize(
+    ("register", "message"),
+    [
+        ("age,status\n5,scrapped\n7,ok", "status may say that some units are not in service"),
+        ("age,count,qty\n5,1,2\n7,1,2", "both count and qty could count the units"),
+        ("name,age\na,5\nb,-7", "row 3: age must be a number, zero or more"),
+        ("age,count\n5,1\n7,1.5", "row 3: count must be a whole number"),
+    ],
+)
+def test_a_doubtful_register_is_refused(register, message, tmp_path):
+    (tmp_path / "units.csv").write_text(register, encoding="utf-8")
+    with pytest.raises(InputError, match=message):
+        solve(PART | {"in_service": tmp_path / "units.csv"})
+
+
+def test_keys_with_no_effect_are_warned_of():
+    assert "speed" in solve(PLANT | {"detection": {"limit": 0.8, "speed": 2}}).warnings[0]
+    assert "no effect, and there are 2" in solve(STATION | {"stops": range(3, 37, 3)}).warnings[0]
 
 
 LAUGHS = "a0: &a0 [1, 1]\n" + "".join(

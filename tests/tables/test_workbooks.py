@@ -1,11 +1,14 @@
 """Workbooks as programs really save them. The numbers in these files are invented."""
 
+import io
 import sys
+import zipfile
 from pathlib import Path
 
 import pytest
 
 from maintlab import InputError, fit_lifetime, solve
+from maintlab.tables.spreadsheet_errors import spoilt_cells
 from tests.helpers import AGE, EXAMPLES, run
 from tests.records.commands import as_json
 
@@ -43,6 +46,29 @@ def test_a_spoilt_cell_fails_its_row_alone(name, words):
 def test_a_spoilt_cell_is_never_an_empty_one(name):
     with pytest.raises(InputError, match="cell C5"):
         fit_lifetime(BOOKS / f"{name}.xlsx")
+
+
+_LONG_RECORD = b"\x81\x01\x82\x01" + b"\x03" * 130  # of type 129; its data look like errors
+
+
+@pytest.mark.parametrize(
+    ("part", "sound", "spoilt"),
+    [
+        ("content.xml", b'<c value-type="float"/>', b'<c value-type="error"/>'),
+        ("xl/worksheets/sheet1.bin", _LONG_RECORD, b"\x03\x00"),
+        ("xl/worksheets/sheet1.bin", _LONG_RECORD, b"\x0b\x00"),
+    ],
+    ids=["ods", "xlsb", "xlsb formula"],
+)
+def test_an_error_cell_stops_a_format_that_cannot_place_it(part, sound, spoilt):
+    def packed(content):
+        with zipfile.ZipFile(book := io.BytesIO(), "w") as archive:
+            archive.writestr(part, content)
+        return book.getvalue()
+
+    assert spoilt_cells(packed(sound), 0, "Sheet1") == []
+    with pytest.raises(InputError, match="has an error cell"):
+        spoilt_cells(packed(sound + spoilt), 0, "Sheet1")
 
 
 def test_a_hidden_sheet_is_read_only_when_named():
