@@ -130,6 +130,27 @@ INSPECTIONS = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        # 0.1 defects a day, each of which would stop the plant for 12 hours, typed as 12.
+        ({"downtime": {"failure": 12, "inspection": 0.1, "repair": 0}}, "Never inspecting .* 120%"),
+        # No inspection can save money here, but one that never ends is cheaper than running.
+        (
+            {
+                "objective": "cost",
+                "downtime": {"failure": 0.5, "inspection": 1, "repair": 0},
+                "costs": {"failure": 5000, "inspection": 80, "repair": 5000},
+            },
+            "This plan gives a downtime of 100%.* pass for a saving",
+        ),
+    ],
+)
+def test_long_stoppages_are_warned_of(keys, words):
+    assert re.match(words, *solve(PLANT | keys).warnings)
+    assert not solve(PLANT).warnings
+
+
 def assert_reads_well(keys):
     try:
         words = " ".join(str(solve(keys)).split())

@@ -14,6 +14,8 @@ from maintlab.numerics import Progress
 from maintlab.summary import NOT_A_KEY, Part
 from maintlab.text import number
 
+_MOST_DOWN = 0.1  # of the time; a rate is then out by about a tenth if a stopped plant does not age
+
 
 def plan_rate(case: InspectionCase, every: float) -> float:
     """The objective at this interval, if the truth is `case`.
@@ -124,6 +126,20 @@ def _uncertainty(case: InspectionCase, every: float, progress: Progress) -> Spre
     return ranges(resampled(case, measure, 199, progress)) | {"within_1_percent": near}
 
 
+def _long_stoppages(case: InspectionCase, down: float) -> tuple[str, ...]:
+    """A warning if the plan, or never inspecting, stops the plant for longer than eq. 1 allows."""
+    worst = max(down, float(inspection.rate(case.plant, np.inf)))
+    if worst <= _MOST_DOWN:
+        return ()
+    plan = "This plan" if worst == down else "Never inspecting"
+    is_free = " A stop costs only what costs says, so stopping can pass for a saving."
+    return (
+        f"{plan} gives a downtime of {amount(case, 100 * worst, 3)}%, but the model takes "
+        "stoppages to be short, so its figures are rough at best. Check that downtime is in the "
+        f"same unit as the other times.{is_free * (case.objective == 'cost')}",
+    )
+
+
 def headline(case: InspectionCase) -> Headline:
     """What a batch plots."""
     unit = rate_unit(case) if case.objective == "cost" else "of the time"
@@ -149,5 +165,5 @@ def decide(case: InspectionCase, progress: Progress) -> InspectionResult:
         on_bound=("interval",) if plan.on_bound else (),
         saving=saving(achieved, plan_rate(case, np.inf)),
         uncertainty=_uncertainty(case, plan.interval, progress) if case.is_uncertain else None,
-        warnings=fit_warnings(case),
+        warnings=(*fit_warnings(case), *_long_stoppages(case, plan.downtime_rate)),
     )
