@@ -282,7 +282,9 @@ class InspectionFit(Fit):
             for name, (low, high) in self.intervals.items()
         ]
         ranks = [[r["defect_rate"], r["detection"], f"{r['aic']:.2f}"] for r in self.ranking]
+        columns = ", ".join(f"{role} from “{name}”" for role, name in self.columns.items())
         return [
+            f"Read as a log of inspections: {columns}.",
             self.brief(),
             *map(Caution, self.warnings),
             [["Parameter", "Estimate", "95% interval"], *rows],
