@@ -38,6 +38,11 @@ def test_agrees_with_scipy(life, reference):
     assert stats.kstest(life.sample(np.random.default_rng(0), 2000), reference.cdf).pvalue > 0.001
 
 
+def test_the_last_failure_comes_at_the_end_of_the_range_with_no_warning():
+    lives = Weibull(2, 9), Exponential(9), Gamma(2, 9), Lognormal(9, 1), Normal(9, 1), Uniform(2, 9)
+    assert [life.ppf(1) for life in lives] == [np.inf] * 5 + [9]
+
+
 @pytest.mark.parametrize("shape", [0, -1, np.nan, np.inf, "2", [1, -2], None])
 def test_bad_parameters_are_named(shape):
     with pytest.raises(InputError, match="shape"):

@@ -95,6 +95,7 @@ class Lifetime(ABC):
         """The failure rate f(t) / R(t)."""
         return np.exp(self.logpdf(time) + self.cumulative_hazard(time))
 
+    @np.errstate(divide="ignore")
     def ppf(self, probability: ArrayLike) -> FloatArray:
         """The age by which this fraction has failed."""
         return self.age_at(-np.log1p(-floats(probability)))
