@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
-from functools import cache, lru_cache, partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -27,9 +27,10 @@ from maintlab.text import csv_text
 from maintlab.validation import InputError
 
 
-@lru_cache(maxsize=1)  # every row asks
-def _cells(notebook: UserNotebook) -> str:
-    """A hash of what a notebook says, whatever its outputs and its editor's metadata."""
+def _source(notebook: str | UserNotebook) -> str:
+    """A hash of a shipped notebook; or of what a user's says, whatever its outputs and metadata."""
+    if isinstance(notebook, str):
+        return digest((bundle.NOTEBOOKS / notebook).read_bytes())
     cells = json.loads(notebook.text)["cells"]
     said = [
         [c["source"], c["cell_type"], c["metadata"].get("tags"), c.get("attachments")]
@@ -70,17 +71,11 @@ def _job(
     return Job(notebook, parameters, files, time_limit, page, out.absolute(), __version__)
 
 
-def _inputs(entry: Entry, job: Job) -> str:
+def _inputs(entry: Entry, job: Job, source: str) -> str:
     """A hash of all that an entry's report is made from, but for what its notebook reads."""
-    source = (
-        _cells(job.notebook)
-        if isinstance(job.notebook, UserNotebook)
-        else digest((bundle.NOTEBOOKS / job.notebook).read_bytes())
-    )
     remarks = entry.case.notes if entry.case else job.page.subtitle
-    return digest(
-        json.dumps([job.version, source, job.parameters, remarks], sort_keys=True).encode()
-    )
+    inputs = [job.version, source, job.parameters, remarks]
+    return digest(json.dumps(inputs, sort_keys=True).encode())
 
 
 class _Report(Line):
@@ -148,7 +143,7 @@ def _to_do(
     reports: Sequence[_Report], job_of: Callable[[Entry], Job], force: bool
 ) -> Iterator[tuple[tuple[_Report, str], Job]]:
     """The reports that must be run, each with its inputs' hash. The others get their outcomes."""
-    state = cache(reads.state)  # rows often read the same files
+    state, source = cache(reads.state), cache(_source)  # rows often read the same files
     for report in reports:
         entry, folder = report.entry, report.folder
         if entry.error:
@@ -156,7 +151,7 @@ def _to_do(
             continue
         try:
             job = job_of(entry)
-            inputs = _inputs(entry, job)
+            inputs = _inputs(entry, job, source(job.notebook))
             if force:  # marked now, in case the batch is stopped before it gets here
                 report.stamp("", {}, report.written)
             elif report.holds(inputs, state):
