@@ -229,13 +229,14 @@ def _working_hint(case: ScheduleCase, plan: Schedule) -> list[str]:
     ] * bool(spared)
 
 
-def _search(case: ScheduleCase, rule: Schedule | None, progress: Progress) -> Schedule:
+def _search(
+    case: ScheduleCase, rule: Schedule | None, overhauled: int, progress: Progress
+) -> Schedule:
     system = case.system
     if case.method == "periodic":
         return schedule.best_periodic(system, case.step or 1, case.time_limit, progress)
     if case.method == "paper" and rule:
         return rule if case.step else printable(system, rule)
-    overhauled = overhaul_count(system) * len(system.names)
     starts = [rule] if rule else []
     if overhauled <= MAX_ACTIONS or system.stops:
         starts.append(overhaul_plan(system))
@@ -248,9 +249,10 @@ def _search(case: ScheduleCase, rule: Schedule | None, progress: Progress) -> Sc
 def decide(case: ScheduleCase, progress: Progress) -> ScheduleResult:
     """The schedule that the case's method gives. Ctrl-C raises `Interrupted` with a result."""
     case.system.check_stops()
-    rule = _rule(case, overhaul_count(case.system) * len(case.system.names), progress)
+    overhauled = overhaul_count(case.system) * len(case.system.names)
+    rule = _rule(case, overhauled, progress)
     try:
-        plan = _search(case, rule, progress)
+        plan = _search(case, rule, overhauled, progress)
     except Interrupted as stop:
         cut_short = "The search was interrupted; this is the best plan that it had found."
         raise Interrupted(_result(case, stop.best, rule, [cut_short, *case.unused])) from None
