@@ -14,9 +14,8 @@ ROWS = "a &= b \\\\[2pt]\n+ c &= d_1 * e_2 * f"
 
 def body(*cells):
     cells = [new_markdown_cell(cell) if isinstance(cell, str) else cell for cell in cells]
-    return notebook_page(new_notebook(cells=cells), Page("hidden"), Path())[1].partition("<main>")[
-        2
-    ]
+    _, html, _ = notebook_page(new_notebook(cells=cells), Page("hidden"), Path())
+    return html.partition("<main>")[2]
 
 
 def showing(kind, content, **metadata):
