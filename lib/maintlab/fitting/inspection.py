@@ -17,6 +17,7 @@ from maintlab.fitting.fit import Z_95, Fit
 from maintlab.lifetimes import Exponential, Lifetime, fitted_family
 from maintlab.models.inspection import Ramp
 from maintlab.numerics import FloatArray, Progress, floats, gauss, silent
+from maintlab.records.lives import read_as
 from maintlab.records.log import FOUND, QUARTERS, Inspections, Log
 from maintlab.summary import NOT_A_KEY, Caution, Part
 from maintlab.text import count, number
@@ -282,9 +283,8 @@ class InspectionFit(Fit):
             for name, (low, high) in self.intervals.items()
         ]
         ranks = [[r["defect_rate"], r["detection"], f"{r['aic']:.2f}"] for r in self.ranking]
-        columns = ", ".join(f"{role} from “{name}”" for role, name in self.columns.items())
         return [
-            f"Read as a log of inspections: {columns}.",
+            read_as("a log of inspections", self.columns),
             self.brief(),
             *map(Caution, self.warnings),
             [["Parameter", "Estimate", "95% interval"], *rows],

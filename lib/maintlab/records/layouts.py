@@ -12,7 +12,7 @@ from maintlab.records.cells import UNSAID, Cells
 from maintlab.records.columns import Mask, some
 from maintlab.records.declaration import AGES, DATES, FAILURES, LAYOUTS, Declaration, Meaning
 from maintlab.records.history import read_history
-from maintlab.records.lives import InService, Lives, Records
+from maintlab.records.lives import InService, Lives, Records, read_as
 from maintlab.records.log import Inspections, Log
 from maintlab.tables.cells import as_text, is_number
 from maintlab.tables.dates import date_text, is_serial
@@ -226,13 +226,12 @@ def _meanings_in_words(cells: Cells) -> str:
 
 def _in_words(cells: Cells, lives: Lives) -> str:
     declared = cells.declared
-    columns = ", ".join(f"{role} from “{name}”" for role, name in cells.names.items())
     is_one_machine = declared.layout == "history" and "unit" not in cells.names
     what = "the history of one machine" if is_one_machine else LAYOUTS[declared.layout].in_words
     after = "as old as it was" if lives.repair == "minimal" else "as good as new"
     as_of = f", up to {cells.said.as_of}" if cells.said.as_of else ""
     sentences = {  # each with whether it applies
-        f"Read as {what}: {columns}.{_meanings_in_words(cells)}": True,
+        read_as(what, cells.names) + _meanings_in_words(cells): True,
         f"A failure's repair leaves the unit {after}.": lives.repair,
         "Each unit is new at time 0.": lives.repair and not cells.is_dated,
         f"Times are in {lives.time_unit}{as_of}.": lives.time_unit,

@@ -1,6 +1,6 @@
 """Lifetime records: failures and survivors, with late entry, counts and intervals."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from itertools import pairwise
 from typing import Any, NamedTuple, Self
@@ -109,6 +109,12 @@ class Records:
         if keep.all():
             return self
         return type(self)(*(getattr(self, each.name)[keep] for each in fields(self)))
+
+
+def read_as(what: str, columns: Mapping[str, str]) -> str:
+    """The sentence that opens a fit: `what` its table was taken for, and each role's column."""
+    roles = ", ".join(f"{role} from “{name}”" for role, name in columns.items())
+    return f"Read as {what}: {roles}."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
