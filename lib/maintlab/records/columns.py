@@ -9,9 +9,8 @@ from itertools import islice
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from maintlab.numerics import FloatArray, IntArray
+from maintlab.numerics import BoolArray, FloatArray, IntArray
 from maintlab.records import vocabulary
 from maintlab.tables.cells import ERROR_TEXT, Unreadable, as_text, is_date, is_number, to_number
 from maintlab.tables.dates import date_order, is_serial, to_days
@@ -19,7 +18,7 @@ from maintlab.tables.header import heading
 from maintlab.tables.table import Table
 from maintlab.validation import InputError
 
-Mask: TypeAlias = NDArray[np.bool_]
+Mask: TypeAlias = BoolArray
 """Which rows."""
 
 MOST_STATES = 200

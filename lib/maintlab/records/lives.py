@@ -6,9 +6,9 @@ from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from maintlab.numerics import FloatArray, floats
+from maintlab.numerics import BoolArray, FloatArray, floats
 from maintlab.records.vocabulary import ONE_IS_SURVIVED, words_of
 from maintlab.tables.frames import in_days
 from maintlab.tables.units import unit_in, unit_of
@@ -40,7 +40,7 @@ class Records:
     """
 
     time: FloatArray
-    failed: NDArray[np.bool_]
+    failed: BoolArray
     entry: FloatArray
     count: FloatArray
     found: FloatArray
@@ -94,7 +94,7 @@ class Records:
         return float(self.count @ self.failed)
 
     @property
-    def inexact(self) -> NDArray[np.bool_]:
+    def inexact(self) -> BoolArray:
         """Which records are failures that were found late."""
         return self.found > self.time
 

@@ -8,9 +8,8 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from maintlab.numerics import FloatArray, floats
+from maintlab.numerics import BoolArray, FloatArray, floats
 from maintlab.records.lives import HowRead
 from maintlab.validation import InputError
 
@@ -25,7 +24,7 @@ class Log:
 
     edges: FloatArray
     counts: FloatArray
-    seen: NDArray[np.bool_]
+    seen: BoolArray
 
     @classmethod
     def build(

@@ -1,10 +1,9 @@
 """Simulated defects in a plant: each arrives, and is then found or fails."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from maintlab.models.inspection import PerEvent, Plant
-from maintlab.numerics import FloatArray, IntArray
+from maintlab.numerics import BoolArray, FloatArray, IntArray
 from maintlab.simulation.estimate import Estimate
 
 
@@ -56,7 +55,7 @@ def simulate(
     rng = np.random.default_rng(seed)
     origin, since = _arrivals(plant, np.full(runs, float(interval)), rng)
     delay, age = plant.delay.sample(rng, len(since)), interval - since
-    seen: NDArray[np.bool_] = np.zeros(len(since), dtype=bool)
+    seen: BoolArray = np.zeros(len(since), dtype=bool)
     hidden = np.flatnonzero(age < delay) if plant.detection.final else origin[:0]
     while len(hidden):
         seen[hidden] = rng.random(len(hidden)) < plant.detection(age[hidden])

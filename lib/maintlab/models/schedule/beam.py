@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from maintlab.models.schedule.bound import Bound
 from maintlab.models.schedule.system import Schedule, System, as_late_as_possible
-from maintlab.numerics import FloatArray, IntArray, Progress
+from maintlab.numerics import BoolArray, FloatArray, IntArray, Progress
 
 _Plans: TypeAlias = NDArray[np.void]
 """Unfinished plans, as records: see `_empty_plan`."""
@@ -43,7 +43,7 @@ def _distinct(plans: _Plans) -> _Plans:
     return plans.take(order[np.sort(first)])
 
 
-def _is_beaten(merits: FloatArray) -> NDArray[np.bool_]:
+def _is_beaten(merits: FloatArray) -> BoolArray:
     """Whether an earlier row is at least as great in every column.
 
     A set of rows is a string of bits, so that 64 comparisons are one operation.
@@ -102,7 +102,7 @@ class Beam:
     def _drop(self, promises: FloatArray) -> None:
         self._least_dropped = min(self._least_dropped, float(promises.min(initial=np.inf)))
 
-    def _is_hopeful(self, promises: FloatArray) -> NDArray[np.bool_]:
+    def _is_hopeful(self, promises: FloatArray) -> BoolArray:
         to_beat = self.best_cost
         if self.proving:
             to_beat = min(to_beat, float(self.system.rounded_up(self._least_dropped)))

@@ -18,11 +18,10 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from maintlab.models.schedule.periodic import EXACT, ROUNDING, Step, multiples, renewals_before
 from maintlab.models.schedule.system import MAX_ACTIONS, NEVER_FAILS, System, risk_of
-from maintlab.numerics import FloatArray, floats
+from maintlab.numerics import BoolArray, FloatArray, floats
 
 _SEAM = 1e-11  # relative: keeps two halves apart, so that each has its own number of renewals
 _HOPE = 1e-10  # relative: every renewal is taken this much later, to cover the seams
@@ -40,11 +39,11 @@ class Boxes(NamedTuple):
     longest: FloatArray
 
     @property
-    def is_wide(self) -> NDArray[np.bool_]:
+    def is_wide(self) -> BoolArray:
         """Whether each range can be split."""
         return self.longest - self.shortest > _NARROWEST * self.longest
 
-    def only(self, which: NDArray[np.bool_] | slice) -> "Boxes":
+    def only(self, which: BoolArray | slice) -> "Boxes":
         """Some of the boxes."""
         return Boxes(self.shortest[:, which], self.longest[:, which])
 

@@ -1,13 +1,13 @@
 """Candidate plans for each subsystem, found as best replies to prices on risk."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from maintlab.models.schedule.grid import Grid
 from maintlab.models.schedule.system import System, risk_of
-from maintlab.numerics import FloatArray, IntArray, Progress, floats
+from maintlab.numerics import BoolArray, FloatArray, IntArray, Progress, floats
 
-Marks = NDArray[np.bool_]
+Marks = BoolArray
 """[component, period]: whether it is renewed."""
 
 _MOST_MOVERS = 6  # members of one subsystem that reply in a round; each turn takes a whole pass
